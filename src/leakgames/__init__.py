@@ -1,0 +1,18 @@
+"""Which random mix of a system's versions leaks least, what it costs, what the best attack is, and a proof."""
+
+from . import models
+from ._analyses.compare import compare
+from ._analyses.evaluate import evaluate
+from ._foundations.algebra import cascade, equivalent, hidden_choice, parallel, visible_choice
+from ._foundations.channel import Channel
+from ._foundations.errors import InputError
+from ._foundations.leakage import leakage
+from ._foundations.measures.convex import Convex
+from ._foundations.measures.epsilon import Epsilon
+from ._foundations.measures.linear import Gain
+from ._foundations.version import __version__
+from ._games.game import Game
+from ._games.programs.chance import choose, flip
+from ._games.solution import Solution
+from ._games.verify import verify
+from ._solving.solve import solve

@@ -1,0 +1,1 @@
+"""Numbers and labels, channels and their algebra, measures."""

@@ -1,0 +1,211 @@
+"""Numbers as users give them, read once into floats and, on demand, into the rationals that they mean."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, brief, note
+
+# Floats, positions or, in exact mode, objects that hold FLINT rationals. The same code serves all three.
+Array: TypeAlias = NDArray[Any]
+Number: TypeAlias = float | Fraction
+Place: TypeAlias = Callable[[tuple[int, ...]], str]
+
+EPSILON = float(np.finfo(float).eps)
+RESCALED_WITHIN = 1e-3
+_LARGEST = 1e150  # products of two such numbers stay finite
+_HUGE_EXPONENT = re.compile(r"[eE][+-]?0*[1-9]\d{3}")
+
+
+def fraction(value: object, place: str) -> Fraction:
+    """The rational that a float, integer, fraction or text such as "1/3" or "25%" stands for."""
+    try:
+        result = _parse(value)
+    except (ValueError, TypeError, ArithmeticError):
+        raise InputError(f"{place} is {brief(value)}, which is not a finite number") from None
+    if abs(result) > _LARGEST:
+        raise InputError(f"{place} is beyond {_LARGEST:g}, the largest number allowed")
+    return result
+
+
+def _parse(value: object) -> Fraction:
+    if isinstance(value, float | np.floating):
+        return _as_typed(value)
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if not isinstance(value, str | Decimal):
+        raise TypeError
+    text = re.sub(r"\s*/\s*", "/", str(value).strip()).replace("−", "-")
+    if _HUGE_EXPONENT.search(text) or "_" in text:
+        raise ValueError
+    return Fraction(text[:-1]) / 100 if text.endswith("%") else Fraction(text)
+
+
+def _as_typed(value: float | np.floating[Any]) -> Fraction:
+    """0.1 is 1/10. Nobody types sixteen threes, so a float that is exactly Python's 1 / 3 is 1/3."""
+    decimal = Fraction(str(value))
+    if decimal.denominator > 10**13 and float(simple := decimal.limit_denominator(10_000)) == value:
+        return simple
+    return decimal
+
+
+def rational(value: Any) -> Any:
+    """A FLINT rational, which computes ten times faster than a Fraction and refuses to mix with floats."""
+    from flint import fmpq
+
+    value = _as_typed(value) if isinstance(value, float | np.floating) else value
+    return fmpq(int(value.numerator), int(value.denominator))
+
+
+def rationals(values: Array) -> Array:
+    if values.dtype == object:
+        return np.asarray(np.frompyfunc(rational, 1, 1)(values), dtype=object)
+    distinct, where = np.unique(values.astype(np.int8) if values.dtype == bool else values, return_inverse=True)
+    return np.array([rational(value) for value in distinct], dtype=object)[where].reshape(values.shape)
+
+
+def plain(value: Any) -> Number:
+    """A computed number as users get it: a float, or a Fraction in exact mode."""
+    if isinstance(value, float | np.floating):
+        return float(value)
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def fraction_text(value: Any) -> str:
+    """Such as "5/7". Python's own `str` refuses integers of over 4,300 digits, which exact answers can have."""
+    if max(abs(value.numerator), value.denominator).bit_length() < 10_000:
+        return str(value)
+    return str(rational(value))
+
+
+def whole(value: object, place: str, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{place} must be a whole number, {least} or more, not {brief(value)}")
+    return int(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """An array of finite numbers. `given` is what the floats were made from."""
+
+    floats: Array
+    given: Array
+    normalised: bool = False
+
+    def rationals(self) -> Array:
+        exact = rationals(self.given)
+        return exact / exact.sum(axis=-1, keepdims=True) if self.normalised else exact
+
+    def as_written(self) -> Any:
+        """Nested lists, fit for JSON, that read back as the same numbers."""
+        if self.given.dtype != object:
+            return self.given.astype(float).tolist()
+        return np.frompyfunc(fraction_text, 1, 1)(self.given).tolist()
+
+
+def as_array(values: Any, name: str, dimensions: int) -> Array:
+    """`values` as an array with that many axes, none empty. A numeric array is not copied."""
+    if isinstance(values, np.ndarray) and hasattr(values, "filled"):  # a masked entry is no number
+        values = values.filled(np.nan) if values.dtype.kind == "f" else np.array(values.tolist())
+    if hasattr(values, "toarray"):
+        values = values.toarray()
+    if not hasattr(values, "__array__"):
+        values = _nested(values, name, dimensions)
+    array = np.asarray(values)
+    if array.ndim != dimensions:
+        raise InputError(f"{name} must have {dimensions} axes, not {array.ndim} (its shape is {array.shape})")
+    if array.size == 0:
+        raise InputError(f"{name} is empty (its shape is {array.shape})")
+    return array
+
+
+def _nested(values: Any, name: str, dimensions: int) -> Array:
+    shape: list[int] = []
+    level = [values]
+    for _ in range(dimensions):
+        below: list[Any] = []
+        length = None
+        for index, item in enumerate(level):
+            listed = isinstance(item, Iterable) and not isinstance(item, str | bytes | Mapping | set)
+            row = list(item) if listed and getattr(item, "ndim", 1) else None
+            if row is None or length not in (None, len(row)):
+                place = name + "".join(f"[{i}]" for i in np.unravel_index(index, shape)) if shape else name
+                if row is None:
+                    raise InputError(f"{place} must be a list, not {brief(item)}")
+                raise InputError(f"{place} has {len(row)} entries, but the rows before it have {length}")
+            length = len(row)
+            below += row
+        shape.append(length or 0)
+        level = below
+    if all(isinstance(item, float) or (type(item) is int and abs(item) < 2**53) for item in level):
+        return np.array(level, dtype=float).reshape(shape)
+    return np.fromiter(level, dtype=object, count=len(level)).reshape(shape)
+
+
+def read_numbers(array: Array, place: Place) -> Numbers:
+    if array.dtype.kind in "fiub":
+        given = array.copy()
+        for index in np.argwhere(~(np.abs(given.astype(float)) <= _LARGEST))[:1]:
+            fraction(float(given[tuple(index)]), place(tuple(index)))
+    else:
+        given = np.empty(array.shape, dtype=object)
+        for index, value in np.ndenumerate(array):
+            try:
+                given[index] = fraction(value, "")
+            except InputError:
+                fraction(value, place(index))
+    return Numbers(read_only(given.astype(float)), given)
+
+
+def read_distributions(array: Array, entry: Place, row: Place) -> Numbers:
+    """Probabilities that add up to 1 along the last axis."""
+    numbers = read_numbers(array, entry)
+    for index in np.argwhere(numbers.given < 0)[:1]:
+        raise InputError(f"{entry(tuple(index))} is {numbers.floats[tuple(index)]:g}, but cannot be negative")
+    sums = numbers.floats.sum(axis=-1)
+    check_sums(sums, row)
+    return Numbers(read_only(numbers.floats / sums[..., None]), numbers.given, normalised=True)
+
+
+def check_sums(sums: Array, row: Place) -> float:
+    """Refuse sums far from 1, note those that rescaling will visibly change, and return the largest error."""
+    sums = np.asarray(sums)
+    error = float(max(sums.max() - 1, 1 - sums.min()))
+    if error <= 1e-9:
+        return error
+    errors = np.abs(sums - 1)
+    refused = ~(errors <= RESCALED_WITHIN + 1e-12)
+    index = tuple(map(int, np.unravel_index((refused if refused.any() else errors).argmax(), sums.shape)))
+    found = f"{row(index)} add up to {sums[index]:.10g}, not 1"
+    if refused.any():
+        raise InputError(found + (". Is an entry missing?" if sums[index] < 1 else ""))
+    others = int((errors > 1e-9).sum()) - 1
+    note(f"{found}; rescaled" + (f", as were {others:,} more" if others else ""))
+    return error
+
+
+def read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def positions(values: Iterable[int]) -> Array:
+    """Positions of actions. A game without an array can have more actions than 64 bits can count."""
+    found = [int(value) for value in values]
+    return np.array(found, dtype=np.int64 if max(found, default=0) < 2**63 else object)
+
+
+def sum_by(groups: Array, values: Array, count: int) -> Array:
+    """The sum of the values in each of `count` groups."""
+    if values.dtype != object:
+        return np.bincount(groups, values, count).astype(float, copy=False)
+    sums = np.zeros(count, dtype=object)
+    np.add.at(sums, groups, values)
+    return sums

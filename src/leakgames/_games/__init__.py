@@ -1,0 +1,1 @@
+"""Games and their storage, programs, solutions and the check of their proofs."""

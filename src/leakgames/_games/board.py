@@ -1,0 +1,188 @@
+"""A game in positions and numbers, which answers the two questions: best attacks, and best defences."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._foundations.errors import InputError
+from .._foundations.labels import count_text
+from .._foundations.limits import MOST_LISTED, MOST_PAYOFFS, chunks
+from .._foundations.measures.base import Measure
+from .._foundations.measures.epsilon import Epsilon
+from .._foundations.numbers import Array, fraction, positions, rational, rationals
+from .storage.base import Bets, Mix, Storage, every
+from .storage.model import Model
+from .storage.ruled import Ruled
+
+
+class Guesses(NamedTuple):
+    """Row i: on seeing `outputs[i]` after `attacks[i]`, make the guess `guesses[i]`."""
+
+    attacks: Array
+    outputs: Array
+    guesses: Array
+
+    def take(self, rows: Array) -> "Guesses":
+        return Guesses(*(part[rows] for part in self))
+
+
+NO_GUESSES = Guesses(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros((0, 1), dtype=int))
+
+
+@dataclass(frozen=True, eq=False)
+class Board:
+    """All arrays hold floats, or all hold rationals."""
+
+    storage: Storage
+    prior: Array
+    measure: Measure
+    costs: Array | None  # (1, defender), or (attacker, rule) for rules; None leaves them to the storage
+    attack_costs: Array | None
+    visible: bool = False
+    cost_weight: Any = 0
+    _tables: dict[str, Array] = field(default_factory=dict)  # shared by the copies that `replace` makes
+
+    @property
+    def exact(self) -> bool:
+        return bool(self.prior.dtype == object)
+
+    @property
+    def defence_count(self) -> int:
+        return self.storage._shape[0]
+
+    @property
+    def attack_count(self) -> int:
+        return self.storage._shape[1]
+
+    @property
+    def has_costs(self) -> bool:
+        return self.costs is not None or self.storage.cost(0) is not None
+
+    @cached_property
+    def floor(self) -> Any:
+        """What the attacker gains where a guessing rule is silent."""
+        return self.prior @ self.measure.fallback()
+
+    def number(self, value: Any) -> Any:
+        return rational(value) if self.exact else float(value)
+
+    def zeros(self, *shape: int) -> Array:
+        return np.full(shape, self.number(0), dtype=self.prior.dtype)
+
+    def certain(self, action: int) -> Mix:
+        return Mix(positions([action]), self.zeros(1) + 1)
+
+    def with_rules(self, rules: Array) -> "Board":
+        costs = None
+        if self.has_costs:
+            actions, owners = np.unique(rules, return_inverse=True)
+            costs = self.costs_of(actions)[0][owners.reshape(rules.shape).T]
+        return replace(self, storage=Ruled(self.storage, rules), costs=costs, _tables={})
+
+    def costs_of(self, defences: Array) -> Array:
+        if self.costs is not None:
+            return self.costs[:, defences]
+        costs = [[fraction(self.storage.cost(int(d)), f"the model's cost({d})") for d in defences]]
+        return rationals(np.array(costs, dtype=object)) if self.exact else np.array(costs, dtype=float)
+
+    def cheapest(self) -> int:
+        """A defender action of least cost."""
+        if not self.has_costs:
+            return 0
+        defences = self._defences(self.storage.best_defences(self.bets(NO_GUESSES), self.number(1)))
+        return int(defences[self.costs_of(defences).max(axis=0).argmin()])
+
+    def charges(self, defences: Array, attacks: Array) -> Array:
+        """What the weighted costs of both sides add to each payoff: (attack, defence)."""
+        charges = self.zeros(len(attacks), len(defences))
+        if self.cost_weight and self.has_costs:
+            costs = self.costs_of(defences)
+            charges += (costs if len(costs) == 1 else costs[attacks]) * self.cost_weight
+        if self.cost_weight and self.attack_costs is not None:
+            charges -= self.attack_costs[attacks, None] * self.cost_weight
+        return charges
+
+    def table(self) -> Array:
+        """Every payoff u(d, a)."""
+        if "payoffs" not in self._tables:
+            if self.defence_count > MOST_LISTED or self.defence_count * self.attack_count > MOST_PAYOFFS:
+                raise InputError(
+                    f"this needs the whole payoff table, {count_text(self.defence_count)} by "
+                    f"{count_text(self.attack_count)}; the limit is {MOST_LISTED:,} rows and {MOST_PAYOFFS:,} cells"
+                )
+            actions = every(self.defence_count, "defender"), every(self.attack_count, "attacker")
+            self._tables["payoffs"] = self.storage._payoffs(*actions, self.prior, self.measure)
+        return self._tables["payoffs"]
+
+    def payoffs(self, defences: Array, attacks: Array) -> Array:
+        if isinstance(self.storage, Model) and "payoffs" not in self._tables:
+            return self.storage._payoffs(defences, attacks, self.prior, self.measure)
+        return self.table()[np.ix_(defences, attacks)]
+
+    def vulnerabilities(self, mix: Mix, attacks: Array) -> Array:
+        """How each attack fares against the choice by `mix`, costs aside."""
+        if not self.visible:
+            return self.storage._vulnerabilities(mix, attacks, self.prior, self.measure)
+        return self.visible_choice(mix, self.payoffs(mix.actions, attacks))
+
+    def visible_choice(self, mix: Mix, payoffs: Array) -> Array:
+        """Vulnerability is linear in a visible choice, but for epsilon a mix is as bad as its worst member."""
+        return np.asarray(payoffs.max(axis=0) if isinstance(self.measure, Epsilon) else mix.weights @ payoffs)
+
+    def values(self, mix: Mix, attacks: Array) -> Array:
+        values = self.vulnerabilities(mix, attacks)
+        return values + self.charges(mix.actions, attacks) @ mix.weights if self.cost_weight else values
+
+    def best_attacks(self, mix: Mix) -> Array:
+        """Some attacks, among them a best one against `mix`."""
+        if self.visible or (self.cost_weight and self.attack_costs is not None):
+            return every(self.attack_count, "attacker")
+        return _candidates(self.storage.best_attacks(mix, self.prior, self.measure), self.attack_count, "attacker")
+
+    def bets(self, guesses: Guesses) -> Bets:
+        """The guesses as bets on the channels: each pays its expected gain beyond the floor."""
+        if not len(guesses.attacks):
+            return Bets(guesses.attacks, guesses.outputs, np.zeros((0, 1), dtype=int), self.zeros(0, 1))
+        gains, secrets = self.measure.gains(guesses.guesses)
+        if secrets is None:
+            everyone = np.broadcast_to(np.arange(len(self.prior)), gains.shape)
+            return Bets(guesses.attacks, guesses.outputs, everyone, gains * self.prior)
+        return Bets(guesses.attacks, guesses.outputs, secrets, gains * self.prior[secrets])
+
+    def payouts(self, guesses: Guesses, defences: Array) -> Array:
+        return self.storage._payouts(self.bets(guesses), defences)
+
+    def best_defences(self, attack: Mix, guesses: Guesses, chances: Array, prices: Array) -> tuple[Array, Array]:
+        """Some defender actions, among them a best one, and what the attacker gets against each.
+
+        `chances` holds the probability of playing each guess's attack and making that guess. Each row of costs is
+        charged at its entry of `prices`.
+        """
+        price = self.cost_weight + prices.sum()
+        if self.visible:
+            defences = self._defences(self.storage.best_visible_defences(attack, self.prior, self.measure, price))
+            totals = self.payoffs(defences, attack.actions) @ attack.weights
+        else:
+            bets = self.bets(guesses)
+            bets = bets._replace(stakes=bets.stakes * chances[:, None])
+            defences = self._defences(self.storage.best_defences(bets, price))
+            parts = chunks(len(defences), len(chances) // 8)
+            totals = np.concatenate([self.storage._payouts(bets, defences[part]).sum(axis=0) for part in parts])
+            totals = totals + self.floor
+        if self.cost_weight:
+            totals = totals + attack.weights @ self.charges(defences, attack.actions)
+        return defences, totals + prices @ self.costs_of(defences) if len(prices) else totals
+
+    def _defences(self, found: Any) -> Array:
+        if self.costs is not None and isinstance(self.storage, Model):  # the model cannot price the game's own costs
+            return every(self.defence_count, "defender")
+        return _candidates(found, self.defence_count, "defender")
+
+
+def _candidates(found: Any, count: int, player: str) -> Array:
+    actions = found if isinstance(found, np.ndarray) else positions(found)
+    if not len(actions) or actions.min() < 0 or actions.max() >= count:
+        raise InputError(f"the model's best replies must be one or more positions of {player} actions")
+    return actions if (actions[1:] > actions[:-1]).all() else np.unique(actions)

@@ -1,0 +1,124 @@
+"""The forms in which a game's channels may be given, each read into labels and storage."""
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._foundations.algebra import union, with_outputs, with_secrets
+from .._foundations.channel import Channel, derived, exact_matrix
+from .._foundations.errors import InputError, brief, listing, located
+from .._foundations.labels import AnyLabels, Labels, position_of, read_labels
+from .._foundations.limits import require_memory
+from .._foundations.numbers import Array, as_array
+from .storage.base import Storage
+from .storage.dense import Dense, read_dense
+from .storage.model import Model
+
+
+class Axes(NamedTuple):
+    defender: AnyLabels
+    attacker: AnyLabels
+    secrets: Labels
+    outputs: Labels
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return self.defender.size, self.attacker.size, self.secrets.size, self.outputs.size
+
+    def place(self, index: tuple[int, ...]) -> str:
+        names = ("defender", "attacker", "secret", "output")
+        return ", ".join(f"{name}={labels[i]}" for name, labels, i in zip(names, self, index))
+
+    def entry(self, index: tuple[int, ...]) -> str:
+        return f"the probability for {self.place(index)}"
+
+    def row(self, index: tuple[int, ...]) -> str:
+        return f"probabilities for {self.place(index)}"
+
+
+def read_channels(channels: Any, labels: dict[str, Any]) -> tuple[Axes, Storage]:
+    """`labels` holds, for each of the four axes, the labels given or None."""
+    if isinstance(channels, Model):
+        if given := [name for name in labels if labels[name] is not None]:
+            raise InputError(f"a model names its own {given[0]}; leave that argument out")
+        return Axes(*channels._labels), channels  # type: ignore[arg-type]
+    if isinstance(channels, Mapping):
+        return _from_mapping(channels, labels)
+    if isinstance(channels, Storage):
+        return Axes(**labels), channels
+    if isinstance(channels, list | tuple) and channels and all(_is_row_of_channels(row) for row in channels):
+        defender = read_labels(labels["defender"], "defender", len(channels))
+        attacker = read_labels(labels["attacker"], "attacker", max(map(len, channels)))
+        return _from_mapping({(d, a): c for d, row in zip(defender, channels) for a, c in zip(attacker, row)}, labels)
+    array = as_array(channels, "channels", 4)
+    axes = Axes(*(read_labels(given, name, size) for (name, given), size in zip(labels.items(), array.shape)))
+    return axes, read_dense(array, axes.entry, axes.row)
+
+
+def _is_row_of_channels(row: object) -> bool:
+    return isinstance(row, list | tuple) and bool(row) and all(isinstance(item, Channel) for item in row)
+
+
+def _from_mapping(channels: Mapping[Any, Any], labels: dict[str, Any]) -> tuple[Axes, Storage]:
+    if not channels:
+        raise InputError("the game is empty: it has no channels")
+    for key in channels:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise InputError(f"a channel's key must be a pair (defender, attacker), not {brief(key)}")
+    defender, attacker = (
+        read_labels(dict.fromkeys(key[side] for key in channels) if labels[name] is None else labels[name], name)
+        for side, name in enumerate(["defender", "attacker"])
+    )
+    secrets, outputs = (labels[name] if labels[name] is None else read_labels(labels[name], name) for name in Axes._fields[2:])
+    found: dict[tuple[int, int], Channel] = {}
+    for (d, a), given in channels.items():
+        pair = position_of(defender, d, "defender action"), position_of(attacker, a, "attacker action")
+        with located(f"defender={d}, attacker={a}"):
+            if pair in found:
+                raise InputError("this pair has two channels")
+            found[pair] = _labelled(given, secrets, outputs)
+    for d, a in product(range(len(defender)), range(len(attacker))):
+        if (d, a) not in found:
+            raise InputError(f"the channel for defender={defender[d]}, attacker={attacker[a]} is missing")
+    axes = Axes(defender, attacker, secrets or found[0, 0].secrets, outputs or union(c.outputs for c in found.values()))
+    require_memory(16 * len(found) * axes.shape[2] * axes.shape[3], f"a game of shape {axes.shape}")
+    aligned = []
+    for (d, a), channel in sorted(found.items()):
+        with located(axes.place((d, a))):
+            if outputs is None:
+                _require_same_outputs(channel, found[0, a], defender[0])
+            channel = with_secrets(channel, axes.secrets, "the channel's secrets", "the game's")
+            aligned.append(with_outputs(channel, axes.outputs))
+    array = np.reshape([channel.matrix for channel in aligned], axes.shape)
+    return axes, Dense(array, partial(_exact_array, aligned, axes.shape))
+
+
+def _labelled(given: Any, secrets: Labels | None, outputs: Labels | None) -> Channel:
+    """The game's labels name a channel's rows and columns, unless it has labels of its own."""
+    if not isinstance(given, Channel):
+        return Channel(given, secrets, outputs)
+    rows, columns = _renamed(given.secrets, secrets), _renamed(given.outputs, outputs)
+    for output in columns:
+        position_of(outputs or columns, output, "output")
+    return derived(np.asarray, [given], rows, columns)
+
+
+def _renamed(own: Labels, wanted: Labels | None) -> Labels:
+    numbered = own == tuple(range(len(own)))
+    return wanted if wanted and numbered and len(wanted) == len(own) and None in map(wanted.find, own) else own
+
+
+def _require_same_outputs(channel: Channel, other: Channel, other_defence: object) -> None:
+    both = union([channel.outputs, other.outputs])
+    if odd := [y for y in both if None in (channel.outputs.find(y), other.outputs.find(y))]:
+        raise InputError(
+            f"its outputs differ from those for defender={other_defence}: only one of them has {listing(odd)}. "
+            "Pass outputs=[...] with all of them to line the channels up by label."
+        )
+
+
+def _exact_array(channels: list[Channel], shape: tuple[int, ...]) -> Array:
+    return np.reshape([exact_matrix(channel) for channel in channels], shape)

@@ -1,0 +1,54 @@
+"""The seven kinds of game."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._foundations.errors import InputError, brief, suggestion
+from .._foundations.labels import AnyLabels, position_of
+from .._foundations.numbers import Array, positions
+
+
+class Kind(NamedTuple):
+    name: str
+    spelling: str
+    visible: bool  # the attacker learns which version ran
+    defender_follows: bool  # the defender sees the attack before choosing
+
+
+KINDS = {
+    kind.name: kind
+    for kind in [
+        Kind("I", "visible", True, False),
+        Kind("II", "visible-defender-first", True, False),
+        Kind("III", "visible-attacker-first", True, True),
+        Kind("IV", "hidden", False, False),
+        Kind("V", "hidden-defender-first", False, False),
+        Kind("VIm", "hidden-attacker-first-mixed", False, True),
+        Kind("VIb", "hidden-attacker-first", False, True),
+    ]
+}
+
+# Pairs (higher, lower) of the order that holds in every game, with all rules allowed.
+ORDER = [("II", "I"), ("I", "III"), ("I", "IV"), ("III", "VIm"), ("IV", "VIm")]
+
+_SPELLINGS = {text.lower(): kind for kind in KINDS.values() for text in (kind.name, kind.spelling)}
+
+
+def read_kind(kind: object) -> Kind:
+    text = str(kind).strip().lower()
+    if found := _SPELLINGS.get("vib" if text == "vi" else text):
+        return found
+    raise InputError(f"unknown kind {brief(kind)}. {suggestion(text, [*KINDS, *(k.spelling for k in KINDS.values())])}")
+
+
+def read_rules(rules: Any, defender: AnyLabels, attacker: AnyLabels) -> Array:
+    """Rules of game VIm as positions: (rule, attack)."""
+    if isinstance(rules, str) or not isinstance(rules, Iterable) or not (rules := list(rules)):
+        raise InputError(f"rules must be a list of one or more rules, not {brief(rules)}")
+    for rule in rules:
+        if not isinstance(rule, tuple | list | np.ndarray) or len(rule) != attacker.size:
+            raise InputError(f"a rule is a tuple of {attacker.size} defender actions, one an attack, not {brief(rule)}")
+    found = dict.fromkeys(tuple(position_of(defender, d, "defender action in a rule:") for d in rule) for rule in rules)
+    return positions(d for rule in found for d in rule).reshape(len(found), -1)

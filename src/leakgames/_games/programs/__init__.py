@@ -1,0 +1,1 @@
+"""Games made by running a program."""

@@ -1,0 +1,1 @@
+"""Ways to hold the channels of a game."""

@@ -1,0 +1,168 @@
+"""Recheck a solution from the game alone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._foundations.errors import InputError, brief
+from .._foundations.numbers import EPSILON, Array
+from .board import Board
+from .bounds import bounds, chance_totals, within_budget
+from .certificate import Attack, Defence
+from .game import Game, require_game, restated
+from .problem import Problem, check_problem, identity_of
+from .solution import STATUSES, Solution, described
+from .storage.base import Mix
+from .storage.model import Model
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """True or false, with the reason."""
+
+    holds: bool
+    reason: str
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+class _Flaw(Exception):
+    pass
+
+
+def verify(game: Game, solution: Solution) -> Verdict:
+    """Whether the solution's certificate proves all that the solution says. No solver takes part."""
+    require_game(game)
+    if not isinstance(solution, Solution):
+        raise InputError(f"expected a Solution, not {brief(solution)}. Read a saved one with load_solution(path).")
+    try:
+        board = _board_for(game, solution)
+        _check_defence(board, solution.problem, solution.certificate.defence)
+        _check_attack(board, solution.problem, solution.certificate.attack)
+        _check_claims(game, board, solution)
+    except _Flaw as flaw:
+        return Verdict(False, str(flaw))
+    reason = f"the value of game {solution.kind} lies between {float(solution.lower)!r} and {float(solution.upper)!r}"
+    if isinstance(board.storage, Model):
+        reason += ", provided that the model's own best replies are right"
+    return Verdict(True, reason)
+
+
+def _require(condition: Any, flaw: str) -> None:
+    if not condition:
+        raise _Flaw(flaw)
+
+
+def _board_for(game: Game, solution: Solution) -> Board:
+    problem = solution.problem
+    _require(solution.kind == problem.kind.name, f"the certificate is for game {problem.kind.name}, not {solution.kind}")
+    if problem.game is not game:
+        theirs, ours = identity_of(problem.game), identity_of(game)
+        _require(
+            theirs.fingerprint == ours.fingerprint and theirs.runs == ours.runs,
+            "this solves another game: the channels, labels, prior, measure, costs or runs differ",
+        )
+        _require(theirs.measure == ours.measure, "the measure that the solution states is not the game's")
+        try:
+            same_prior = np.allclose(restated(game, theirs.prior).prior, game.prior, rtol=1e-9, atol=0)
+        except InputError:
+            same_prior = False
+        _require(same_prior, "the prior that the solution states is not the game's")
+    try:
+        check_problem(game, problem)
+    except InputError as error:
+        raise _Flaw(f"the solution's options do not suit the game: {error}") from None
+    return problem.board(game)
+
+
+def _within(positions: Array, count: int) -> bool:
+    return positions.dtype.kind in "iuO" and bool(((positions >= 0) & (positions < count)).all())
+
+
+def _are_weights(board: Board, weights: Array, count: int) -> bool:
+    if weights.shape != (count,) or (weights.dtype == object) != board.exact:
+        return False
+    return bool((weights >= 0).all() and (board.exact or np.isfinite(weights).all()))
+
+
+def _check_mix(board: Board, mix: Mix, count: int, name: str) -> None:
+    distinct = len(set(mix.actions.tolist())) == len(mix.actions)
+    _require(distinct and _within(mix.actions, count), f"{name} repeats an action, or has one that the game lacks")
+    _require(_are_weights(board, mix.weights, len(mix.actions)) and (mix.weights > 0).all(), f"{name} has a bad weight")
+    slack = 0 if board.exact else EPSILON * (8 + len(mix.actions) / 4)
+    _require(abs(mix.weights.sum() - 1) <= slack, f"{name} does not add up to 1")
+
+
+def _check_rules(board: Board, rules: Array) -> None:
+    fits = rules.ndim == 2 and rules.shape[1] == board.attack_count and _within(rules, board.defence_count)
+    _require(fits and len(set(map(tuple, rules.tolist()))) == len(rules), "the rules repeat, or do not fit the game")
+
+
+def _check_defence(board: Board, problem: Problem, defence: Defence) -> None:
+    kind, replies, rules = problem.kind.name, defence.replies, defence.rules
+    form = replies is not None, rules is not None
+    _require(form == (kind in ("III", "VIb"), kind == "VIm"), f"the defence does not have the form of game {kind}")
+    if replies is None:
+        _require(len(defence.mixes) == 1, f"the defence does not have the form of game {kind}")
+    else:
+        answers_all = replies.shape == (board.attack_count,) and _within(replies, len(defence.mixes))
+        _require(answers_all, "the defence does not answer every attack")
+    if rules is not None:
+        _check_rules(board, rules)
+    if problem.rules is not None:
+        _require(rules is not None and np.array_equal(rules, problem.rules), "the defence's rules are not those allowed")
+    for mix in defence.mixes:
+        _check_mix(board, mix, board.defence_count if rules is None else len(rules), "the defender's mix")
+    if problem.budget is not None:
+        _require(within_budget(board, defence, problem.budget), "the defence costs more than the budget")
+
+
+def _check_attack(board: Board, problem: Problem, attack: Attack) -> None:
+    mix, (attacks, outputs, guesses) = attack.mix, attack.guesses
+    if problem.kind.name == "II":
+        answers_all = len(mix.actions) == board.defence_count and _within(mix.actions, board.attack_count)
+        certain = _are_weights(board, mix.weights, len(mix.actions)) and (mix.weights == 1).all()
+        _require(answers_all and certain, "the attack does not answer every defender action")
+    else:
+        _check_mix(board, mix, board.attack_count, "the attacker's mix")
+    prices = 0 if problem.budget is None else board.attack_count if problem.kind.defender_follows else 1
+    _require(_are_weights(board, attack.prices, prices), "the budget's prices are negative, or not one a constraint")
+    count = len(attacks)
+    whole = len(outputs) == len(guesses) == count and (attack.stages is None or len(attack.stages) == count)
+    _require(whole and _are_weights(board, attack.chances, count), "the guessing rule has a bad or missing probability")
+    if count:
+        _require(not board.visible, f"game {problem.kind.name} takes no guessing rule")
+        fits = _within(attacks, board.attack_count) and _within(outputs, board.storage._shape[3])
+        _require(fits, "the guessing rule names an attack or output that the game lacks")
+        _require(board.measure.allows(guesses), f"the guessing rule has a guess that {board.measure.name} does not allow")
+        most = 1 if board.exact else 1 + 32 * EPSILON
+        _require((chance_totals(attack) <= most).all(), "the guessing rule's chances for one output add up to over 1")
+
+
+def _check_claims(game: Game, board: Board, solution: Solution) -> None:
+    proved = bounds(board, solution.problem, solution.certificate)
+    truth = described(game, board, solution.problem, solution.certificate, proved, None)
+    for name in ("upper", "lower", "value", "vulnerability", "cost", "attack_cost"):
+        claim, found = getattr(solution, name), getattr(truth, name)
+        slack = 1e-13 * abs(found) if found and not board.exact and "cost" in name else proved.rounding / 2
+        agree = claim == found or (not board.exact and None not in (claim, found) and abs(claim - found) <= slack)
+        _require(agree, f"the solution's {name} is {brief(claim)}, but its certificate gives {brief(found)}")
+    for name in ("defender", "attacker"):
+        ruled = name == "defender" and solution.kind == "VIm"
+        same = _by_text(getattr(solution, name), ruled) == _by_text(getattr(truth, name), ruled)
+        _require(same, f"the {name}'s strategy is not the one in the certificate")
+    _require(solution.status in STATUSES, f"unknown status {brief(solution.status)}")
+    _require(
+        solution.status != "optimal" or truth.status == "optimal",
+        "the solution is labelled optimal, but its bounds are further apart than its tolerance",
+    )
+
+
+def _by_text(strategy: Any, ruled: bool = False) -> Any:
+    """A saved solution may know its labels by their text alone."""
+    if not isinstance(strategy, Mapping):
+        return strategy
+    return {tuple(map(str, k)) if ruled and isinstance(k, tuple) else str(k): _by_text(v) for k, v in strategy.items()}

@@ -1,0 +1,1 @@
+"""The seven kinds, the generation loop, its masters and exact mode."""

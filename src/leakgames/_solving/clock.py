@@ -1,0 +1,39 @@
+"""When to give up."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .._foundations.errors import InputError
+from .._foundations.numbers import fraction
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+class Clock:
+    """One time limit, and one Ctrl-C, for all the steps of a solve."""
+
+    def __init__(self, time_limit: float | None = None):
+        seconds = math.inf if time_limit in (None, math.inf) else float(fraction(time_limit, "the time limit"))
+        if seconds < 0:
+            raise InputError(f"the time limit must be 0 or more seconds, not {seconds:g}")
+        self._deadline = time.monotonic() + seconds
+        self.stopped: str | None = None
+
+    def check(self) -> None:
+        """Leave the enclosing `running` block if it is time to stop."""
+        if self.stopped or time.monotonic() >= self._deadline:
+            raise _OutOfTime
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Work that may be cut short. The code after it goes on with the best found so far."""
+        try:
+            yield
+        except _OutOfTime:
+            self.stopped = self.stopped or "time_limit"
+        except KeyboardInterrupt:
+            self.stopped = "interrupted"

@@ -1,0 +1,203 @@
+"""The interior-point master, for dense programs: Mehrotra's predictor-corrector with z eliminated by hand.
+
+What is left of each Newton step is one system in δ, built by one symmetric matrix product.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+from ..clock import Clock
+from .program import Point, Program
+
+_MOST_STEPS = 100
+
+
+class Interior:
+    def __init__(self, program: Program):
+        pass
+
+    def solve(self, program: Program, accuracy: float, clock: Clock) -> Point | None:
+        system = _System(program)
+        with np.errstate(all="ignore"):
+            mix, duals = _iterate(system, accuracy / system.size, clock)
+        rows, bases, attack, prices, _ = system.split(duals)
+        played = attack[program.owners[program.cells]]  # right as it is for a cell's only row
+        played[system.rows], played[system.bases] = rows, bases
+        return program.point(mix, attack, played, prices * system.size / system.cost_size)
+
+
+class _Variables(NamedTuple):
+    mix: Array
+    cells: Array
+    top: float
+
+
+class _System:
+    """The program as K·(δ, z, t) <= 0.
+
+    Each cell's first row, its base, moves into its attack's linear part. Then z >= 0 stands for that row, the others
+    become differences from it, and a cell with one row vanishes. Cells with more rows come first, and the rows are
+    stored in layers (every cell's second, every cell's third, ...), so a sum over each cell's rows is a few slices.
+    """
+
+    def __init__(self, program: Program):
+        self.size = program.size()
+        counts = np.bincount(program.cells, minlength=len(program.owners))
+        by_cell, starts = np.argsort(program.cells, kind="stable"), np.cumsum(counts) - counts
+        order = np.lexsort((program.owners, -counts))
+        self.layers = [int((counts > depth).sum()) for depth in range(1, counts.max(initial=0))]
+        kept = order[: self.layers[0] if self.layers else 0]
+        self.owners, self.attacks = program.owners[kept], len(program.linear)
+        self.cells = np.concatenate([np.arange(count) for count in [0, *self.layers]])
+        depths = np.repeat(np.arange(1, len(self.layers) + 1), self.layers)
+        self.bases = by_cell[starts[kept]]
+        self.rows = by_cell[starts[kept][self.cells] + depths]
+        self.gains = program.gains[self.rows]
+        self.gains -= program.gains[self.bases[self.cells]]
+        self.gains /= self.size
+        bases = _sum_rows(program.gains[by_cell[starts[order]]], program.owners[order], self.attacks)
+        self.linear = (program.linear + bases) / self.size
+        self.cost_size = np.abs(program.costs - program.budget).max(initial=0) or 1.0
+        self.costs = (program.costs - program.budget) / self.cost_size
+        ends = np.cumsum([0, len(self.rows), len(kept), self.attacks, len(self.costs), self.linear.shape[1]])
+        self._parts = [slice(*pair) for pair in zip(ends, ends[1:])]
+        self._work = np.empty((len(self.rows) + len(self.costs), self.linear.shape[1]))
+        self._means = np.empty((len(kept), self.linear.shape[1]))
+
+    def split(self, vector: Array) -> list[Array]:
+        """A vector with an entry for each inequality, as: rows, bases, attacks, budgets, δ >= 0."""
+        return [vector[part] for part in self._parts]
+
+    def _by_cell(self, values: Array) -> Array:
+        return np.bincount(self.cells, values, len(self.owners))
+
+    def _by_attack(self, values: Array) -> Array:
+        return np.bincount(self.owners, values, self.attacks)
+
+    def times(self, x: _Variables) -> Array:
+        rows = self.gains @ x.mix - x.cells[self.cells]
+        attacks = self.linear @ x.mix + self._by_attack(x.cells) - x.top
+        return np.concatenate([rows, -x.cells, attacks, self.costs @ x.mix, -x.mix])
+
+    def transposed_times(self, duals: Array) -> _Variables:
+        rows, bases, attack, prices, reduced = self.split(duals)
+        mix = rows @ self.gains + attack @ self.linear + prices @ self.costs - reduced
+        return _Variables(mix, attack[self.owners] - self._by_cell(rows) - bases, -attack.sum())
+
+    def start(self) -> tuple[_Variables, Array, Array, float]:
+        """A point that meets every constraint but the budget, on both sides, with its products fairly even."""
+        columns = self.linear.shape[1]
+        mix, attack = np.full(columns, 1 / columns), np.full(self.attacks, 1 / self.attacks)
+        scores, cells = self.gains @ mix, np.zeros(len(self.owners))
+        np.maximum.at(cells, self.cells, scores)
+        cells += np.abs(scores).mean() + 1e-3 * self.attacks / len(cells) if len(cells) else 0
+        values = self.linear @ mix + self._by_attack(cells)
+        x = _Variables(mix, cells, values.max() + 0.1 * np.ptp(values) + 1e-2)
+        slacks = -self.times(x)
+        rows, bases, _, budgets, _ = self.split(slacks)
+        np.maximum(budgets, 0.1, out=budgets)
+        shares = attack[self.owners] / (self._by_cell(1 / rows) + 1 / bases)
+        typical = shares.mean() if len(shares) else 0.1 / columns
+        duals = np.concatenate([shares[self.cells] / rows, shares / bases, attack, typical / budgets, 0 * mix])
+        totals = self.transposed_times(duals).mix
+        level = totals.min() - max(typical * columns, 0.5 * np.ptp(totals))
+        self.split(duals)[4][:] = totals - level
+        return x, slacks, duals, level
+
+    def factor(self, weights: Array) -> None:
+        """Form Kᵀ·diag(weights)·K with z eliminated.
+
+        What a cell leaves behind is the weighted covariance of its rows. Welford's update gives that as a sum of
+        squares, which does not cancel when one weight is 10²⁰ times another.
+        """
+        rows, bases, attacks, budgets, bounds = self.split(weights)
+        masses, means, work, start = bases.copy(), self._means, self._work, 0
+        means[:] = 0
+        for count in self.layers:
+            layer = slice(start, start + count)
+            share = rows[layer] / (masses[:count] + rows[layer])
+            deviations = np.subtract(self.gains[layer], means[:count], out=work[layer])
+            means[:count] += deviations * share[:, None]
+            deviations *= np.sqrt(masses[:count] * share)[:, None]
+            masses[:count] += rows[layer]
+            start += count
+        work[start:] = self.costs * np.sqrt(budgets)[:, None]
+        self._masses, self._omega = masses, 1 / (1 / attacks + self._by_attack(1 / masses))
+        self._slopes = self.linear + _sum_rows(means, self.owners, self.attacks)
+        # t goes the same way: what it leaves is the covariance of the attacks.
+        self._centre = self._omega @ self._slopes / self._omega.sum()
+        self._slopes -= self._centre
+        spread = self._slopes * np.sqrt(self._omega)[:, None]
+        self._matrix = work.T @ work + spread.T @ spread
+        self._matrix.flat[:: len(bounds) + 1] += bounds
+        self._matrix.flat[:: len(bounds) + 1] *= 1 + 1e-15
+
+    def newton(self, right: _Variables, shortfall: float) -> tuple[_Variables, Array, float]:
+        """Solve Kᵀ·W·K·dx - dν = right, with Σ dδ = shortfall. Also returns W·K·dx on the attacks, and dν."""
+        own = right.cells / self._masses
+        lifts, omega = self._by_attack(own), self._omega
+        target = right.mix + right.cells @ self._means - (omega * lifts) @ self._slopes + right.top * self._centre
+        plain, unit = np.linalg.solve(self._matrix, np.stack([target, np.ones(len(target))], axis=1)).T
+        level = (shortfall - plain.sum()) / unit.sum()
+        mix = plain + level * unit
+        offset = (right.top + omega @ lifts) / omega.sum()
+        attacks = omega * (self._slopes @ mix + lifts - offset)
+        cells = own + self._means @ mix - attacks[self.owners] / self._masses
+        return _Variables(mix, cells, self._centre @ mix + offset), attacks, level
+
+
+def _iterate(system: _System, accuracy: float, clock: Clock) -> tuple[Array, Array]:
+    x, slacks, duals, level = system.start()
+    best, least = (x.mix, duals), np.inf
+    for _ in range(_MOST_STEPS):
+        clock.check()
+        excess, gap = system.times(x) + slacks, slacks @ duals
+        totals = system.transposed_times(duals)
+        error = gap + np.abs(excess).max() + np.abs(totals.mix - level).max() + abs(totals.top + 1)
+        if error < least:
+            best, least = (x.mix, duals), error
+        if error <= accuracy or not error < 1e3 * least or gap < 1e-3 * error and gap < 1e-13:
+            break
+        weights = duals / slacks
+        system.factor(weights)
+
+        def direction(products: Array) -> tuple[_Variables, Array, Array, float]:
+            """The step towards slacks · duals = products."""
+            target = (products + duals * excess) / slacks
+            pull = system.transposed_times(target)
+            step, attacks, rise = system.newton(_Variables(level - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum())
+            moved = system.times(step)
+            change = weights * moved
+            system.split(change)[2][:] = attacks
+            return step, -excess - moved, change + target - duals, rise
+
+        try:
+            _, to_slacks, to_duals, _ = direction(np.zeros(len(slacks)))
+            foreseen = (slacks + _reach(slacks, to_slacks) * to_slacks) @ (duals + _reach(duals, to_duals) * to_duals)
+            step, to_slacks, to_duals, rise = direction((foreseen / gap) ** 3 * gap / len(slacks) - to_slacks * to_duals)
+        except np.linalg.LinAlgError:
+            break
+        caution = max(0.99, 1 - foreseen / gap)
+        primal, dual = caution * _reach(slacks, to_slacks), caution * _reach(duals, to_duals)
+        x = _Variables(x.mix + primal * step.mix, x.cells + primal * step.cells, x.top + primal * step.top)
+        slacks, duals, level = slacks + primal * to_slacks, duals + dual * to_duals, level + dual * rise
+    global STEPS
+    STEPS = _
+    return best
+
+
+def _reach(values: Array, change: Array) -> float:
+    """The longest step, up to 1, that keeps the values from going negative."""
+    return 1 / max(1.0, float(-(change / values).min()))
+
+
+def _sum_rows(matrix: Array, owners: Array, count: int) -> Array:
+    """The sum of each owner's rows. Equal owners mostly stand together."""
+    if count <= 32:
+        return np.asarray((owners == np.arange(count)[:, None]).astype(float) @ matrix)
+    sums = np.zeros((count, matrix.shape[1]))
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
+    np.add.at(sums, owners[starts], np.add.reduceat(matrix, starts, axis=0))
+    return sums

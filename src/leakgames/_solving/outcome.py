@@ -1,0 +1,43 @@
+"""The best strategies found so far."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from .._foundations.numbers import Array
+from .._foundations.progress import report
+from .._games.board import NO_GUESSES, Board
+from .._games.certificate import Attack
+from .._games.storage.base import Mix
+
+
+@dataclass
+class Outcome:
+    """Both strategies are valid at every moment, so a solve may stop anywhere. The bounds only steer the search."""
+
+    mix: Mix
+    attack: Attack
+    lower: Any = None
+    upper: Any = None
+
+    def offer_mix(self, mix: Mix, upper: Any) -> None:
+        if self.upper is None or upper <= self.upper:
+            self.mix, self.upper = mix, upper
+
+    def offer_attack(self, attack: Attack, lower: Any) -> None:
+        if self.lower is None or lower >= self.lower:
+            self.attack, self.lower = attack, lower
+
+    @property
+    def gap(self) -> float:
+        if self.lower is None or self.upper is None:
+            return math.inf
+        return 0.0 if self.lower == self.upper else float(self.upper - self.lower)
+
+    def report(self) -> None:
+        report(f"Solving: between {float(self.lower):.9g} and {float(self.upper):.9g}, gap {self.gap:.1e}")
+
+
+def plain_attack(board: Board, mix: Mix, prices: Array) -> Attack:
+    """An attack without a guessing rule."""
+    return Attack(mix, NO_GUESSES, board.zeros(0), prices)

@@ -1,0 +1,144 @@
+"""The hidden game under epsilon, a min-max of ratios, by Dinkelbach's method."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._foundations.labels import require_listable
+from .._foundations.measures.epsilon import log_ratio
+from .._foundations.numbers import Array, positions
+from .._games.board import Board, Guesses
+from .._games.bounds import ratio_terms
+from .._games.certificate import Attack
+from .._games.storage.base import Mix, every
+from .clock import Clock
+from .masters.interior import Interior
+from .masters.program import Program
+from .masters.simplex import Simplex
+from .outcome import Outcome, plain_attack
+
+_RATIOS_A_ROUND = 200
+_MOST_ROUNDS = 300
+
+
+class _Stage(NamedTuple):
+    """A weighted sum of ratios' terms: one step of the proof that `bounds` checks."""
+
+    guesses: Guesses
+    weights: Array
+    bound: float  # that it proves for any mix with an action in `touched`
+    touched: Array
+
+
+def solve_ratios(board: Board, only: int | None, gap: float, clock: Clock) -> Outcome:
+    require_listable(board.defence_count, "defender actions", "epsilon")
+    search = _Search(board, every(board.attack_count, "attacker") if only is None else positions([only]))
+    with clock.running():
+        search.run(gap, clock)
+    return search.best
+
+
+class _Search:
+    def __init__(self, board: Board, attacks: Array):
+        self._board, self._attacks = board, attacks
+        self._left = np.arange(board.defence_count)  # the actions that no stage has ruled out
+        self._stages: list[_Stage] = []
+        self._known: dict[tuple[int, ...], None] = {}  # the ratios met so far, as (attack, output, secret, secret)
+        self.best = Outcome(self._even(), plain_attack(board, board.certain(attacks[0]), board.zeros(0)), lower=0.0)
+
+    def _even(self) -> Mix:
+        return Mix(self._left, np.full(len(self._left), 1 / len(self._left)))
+
+    def run(self, gap: float, clock: Clock) -> None:
+        # An output that one secret can give and its neighbour cannot makes every action that gives it infinite.
+        while len(self._left) and self._try(self._even()) == math.inf:
+            clock.check()
+            guesses = self._guesses()
+            above, below = ratio_terms(self._board, *guesses, self._left)
+            self._rule_out(self._stage(guesses, (~below.any(axis=1) & above.any(axis=1)).astype(float), above, below))
+        mix: Mix | None = self.best.mix
+        for _ in range(_MOST_ROUNDS):
+            if mix is None or self.best.gap <= gap:
+                return
+            self.best.report()
+            mix = self._improve(mix, gap, clock)
+
+    def _try(self, mix: Mix) -> float:
+        """The epsilon of a mix. Its worst ratios become known."""
+        board, found = self._board, []
+        for batch in board.storage._columns(mix, self._attacks, board.prior):
+            for part in batch.in_full(len(board.prior)):
+                pairs = board.measure.best_guesses(part.joint, 1)[:, 0]
+                values = log_ratio(*np.take_along_axis(part.joint, pairs, axis=1).T)
+                found.append((values, np.c_[self._attacks[part.channels], part.outputs, pairs]))
+        values, ratios = map(np.concatenate, zip(*found))
+        worst = np.argsort(-values, kind="stable")[: max(_RATIOS_A_ROUND, int(np.isinf(values).sum()))]
+        self._known.update(dict.fromkeys(map(tuple, ratios[worst[values[worst] > 0]].tolist())))
+        self.best.offer_mix(mix, float(values.max()))
+        return float(values.max())
+
+    def _guesses(self) -> Guesses:
+        ratios = np.array(list(self._known))
+        return Guesses(ratios[:, 0], ratios[:, 1], ratios[:, 2:])
+
+    def _improve(self, mix: Mix, gap: float, clock: Clock) -> Mix | None:
+        """Look for a mix whose known ratios are all below the best so far. None if there is nothing more to try."""
+        guesses, known = self._guesses(), len(self._known)
+        above, below = ratio_terms(self._board, *guesses, self._left)
+        target = self.best.upper - gap / 2
+        rows = above / math.exp(target) - below
+        # Dividing each row by its denominator under the last mix makes the steps converge quadratically.
+        weights = np.bincount(mix.actions, mix.weights, self._board.defence_count)[self._left]
+        sizes = np.maximum(below @ weights, 1e-4 * np.abs(rows).max(axis=1))
+        live = np.flatnonzero(sizes > 0)
+        if not len(live):
+            return None
+        program = Program.matrix_game(rows[live] / sizes[live, None])
+        for master in (Simplex, Interior):
+            if (point := master(program).solve(program, gap / 100, clock)) is None:
+                continue
+            upper = self.best.upper
+            for dust in (1e-9, 0):
+                kept = point.mix > dust
+                found = Mix(self._left[kept], point.mix[kept] / point.mix[kept].sum())
+                if self._try(found) < upper - gap / 4 or kept[point.mix > 0].all():
+                    break
+            duals = np.zeros(len(rows))
+            duals[live] = np.where(point.attack > 1e-13, point.attack, 0) / sizes[live]
+            stage = self._stage(guesses, duals, above, below)
+            if stage.bound >= self.best.upper - 0.75 * gap:
+                self._rule_out(stage)
+                return self._even_tried()
+            self._prove([*self._stages, stage])
+            if self.best.upper < upper or len(self._known) > known:
+                return found
+        return None
+
+    def _even_tried(self) -> Mix | None:
+        if not len(self._left):
+            return None
+        self._try(self._even())
+        return self._even()
+
+    def _stage(self, guesses: Guesses, weights: Array, above: Array, below: Array) -> _Stage:
+        above, below = weights @ above, weights @ below
+        touched = (above > 0) | (below > 0)
+        bound = float(log_ratio(above[touched], below[touched]).min(initial=math.inf))
+        rows = np.flatnonzero(weights)
+        return _Stage(guesses.take(rows), weights[rows] / weights.sum(), bound, self._left[touched])
+
+    def _rule_out(self, stage: _Stage) -> None:
+        self._stages.append(stage)
+        self._prove(self._stages)
+        self._left = np.setdiff1d(self._left, stage.touched)
+
+    def _prove(self, stages: list[_Stage]) -> None:
+        if sum(len(stage.touched) for stage in stages) < self._board.defence_count:
+            return
+        guesses = Guesses(*map(np.concatenate, zip(*(stage.guesses for stage in stages))))
+        chances = np.concatenate([stage.weights for stage in stages]) / len(stages)
+        numbers = np.repeat(np.arange(len(stages)), [len(stage.weights) for stage in stages])
+        actions, owners = np.unique(guesses.attacks, return_inverse=True)
+        mix = Mix(actions, np.bincount(owners, chances) / chances.sum())
+        self.best.offer_attack(Attack(mix, guesses, chances, np.zeros(0), numbers), min(s.bound for s in stages))

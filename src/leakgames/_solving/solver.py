@@ -1,0 +1,136 @@
+"""Each kind of game, reduced to one of a few problems."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._foundations.errors import InputError
+from .._foundations.measures.epsilon import Epsilon
+from .._foundations.numbers import Array, plain, positions, rationals
+from .._games.board import NO_GUESSES
+from .._games.bounds import within_budget
+from .._games.certificate import Certificate, Defence
+from .._games.game import Game
+from .._games.problem import Problem
+from .._games.solution import Solution, certified
+from .._games.storage.base import Mix
+from .clock import Clock
+from .exact import make_exact
+from .followers import answer_attacks, as_rules
+from .generation import Generation
+from .masters.rational import solve_exactly
+from .outcome import Outcome, plain_attack
+from .ratios import solve_ratios
+from .reply import best_reply
+
+
+class Solver:
+    """Solves one problem, for one budget after another."""
+
+    def __init__(self, game: Game, problem: Problem, clock: Clock):
+        self._game, self._problem, self._clock = game, problem, clock
+        self._board, self._floats = problem.board(game), replace(problem, exact=False).board(game)
+        if problem.rules is not None:
+            self._board, self._floats = self._board.with_rules(problem.rules), self._floats.with_rules(problem.rules)
+        # The rest of the tolerance is room for rounding outward, and for cutting mixes into rules.
+        self._gap = (1e-11 if problem.exact else problem.tolerance / 2) * self._board.measure.scale
+        self._generations: dict[int | None, Generation] = {}
+
+    def solve(self, budget: Any = None) -> Solution:
+        problem = replace(self._problem, budget=budget)
+        return self.finish(problem, self.certificate(budget))
+
+    def finish(self, problem: Problem, certificate: Certificate) -> Solution:
+        if problem.kind.name == "VIm" and problem.rules is None:
+            return self._in_rules(problem, certificate)
+        return certified(self._game, problem, certificate, self._clock.stopped)
+
+    def _in_rules(self, problem: Problem, certificate: Certificate) -> Solution:
+        """Cuts that differ by rounding alone would make rules of dust, so merge as many as the proof can bear."""
+        for dust in (problem.tolerance / 10, 1e-14, 0):
+            defence = as_rules(self._board, certificate.defence, dust)
+            if problem.budget is None or dust == 0 or within_budget(self._board, defence, problem.budget):
+                solution = certified(self._game, problem, replace(certificate, defence=defence), self._clock.stopped)
+                if solution.status != "stalled":
+                    break
+        return solution
+
+    def certificate(self, budget: Any = None) -> Certificate:
+        """For game VIm with all rules allowed, that of game VIb."""
+        kind, board = self._problem.kind, self._board
+        cheapest = None if budget is None else self._affordable(budget)
+        if kind.name == "II":
+            return self._defender_first(cheapest, budget)
+        if kind.defender_follows and self._problem.rules is None:
+            reply = self._visible_reply if kind.visible else self._simultaneous
+            fallback = cheapest or board.certain(0)
+            return answer_attacks(
+                board, lambda attack: reply(cheapest, budget, attack), fallback, budget is not None, self._gap, self._clock
+            )
+        found = self._simultaneous(cheapest, budget, None)
+        return Certificate(Defence((found.mix,), rules=self._problem.rules), found.attack)
+
+    @cached_property
+    def cheapest(self) -> tuple[Mix, Any]:
+        """A mix of least cost whatever the attacker does, and that cost."""
+        board = self._board
+        mix = board.certain(board.cheapest())
+        if self._problem.rules is not None:  # a rule's cost depends on the attack, so this is a game of its own
+            costs = board.costs_of(np.arange(board.defence_count))
+            exact = costs if board.exact else rationals(costs)
+            weights, _, _ = solve_exactly(exact, exact[:0], 0, Clock())
+            mix = Mix(np.flatnonzero(weights), weights[weights != 0].astype(costs.dtype))
+        return mix, plain((board.costs_of(mix.actions) @ mix.weights).max())
+
+    def _affordable(self, budget: Any) -> Mix:
+        mix, cost = self.cheapest
+        if not within_budget(self._board, Defence((mix,)), budget):
+            least = cost if self._board.exact else f"{cost:.15g}"
+            raise InputError(f"no defence fits the budget {float(budget):.15g}; the cheapest possible budget is {least}")
+        return mix
+
+    def _simultaneous(self, cheapest: Mix | None, budget: Any, only: int | None) -> Outcome:
+        if isinstance(self._board.measure, Epsilon):
+            return self._least_epsilon(only)
+        generation = self._generations.get(only)
+        if generation is None:
+            rough = cheapest and cheapest._replace(weights=cheapest.weights.astype(float))
+            generation = Generation(self._floats, rough, only)
+            if budget is not None and self._board.attack_count <= 1000 or only is None:
+                self._generations[only] = generation
+        found = generation.solve(budget, self._gap, self._clock)
+        return make_exact(self._board, found, cheapest, budget, only, self._clock) if self._board.exact else found
+
+    def _least_epsilon(self, only: int | None) -> Outcome:
+        board = self._board
+        if not board.visible:
+            return solve_ratios(board, only, self._gap, self._clock)
+        # A visible mix is as bad as its worst member, and the attacker loses nothing by trying every best reply.
+        attacks = np.unique(board.table().argmax(axis=1))
+        attack = plain_attack(board, Mix(attacks, np.full(len(attacks), 1 / len(attacks))), board.zeros(0))
+        return Outcome(board.certain(int(board.table().max(axis=1).argmin())), attack)
+
+    def _visible_reply(self, cheapest: Mix | None, budget: Any, attack: int) -> Outcome:
+        board, certain = self._board, self._board.certain(attack)
+        mix, value, prices = best_reply(
+            board,
+            lambda prices: board.best_defences(certain, NO_GUESSES, board.zeros(0), prices),
+            cheapest,
+            budget,
+            lambda defence: board.values(board.certain(defence), certain.actions)[0],
+        )
+        return Outcome(mix, plain_attack(board, certain, prices), value, value)
+
+    def _defender_first(self, cheapest: Mix | None, budget: Any) -> Certificate:
+        board, table = self._board, self._board.table()
+        defences = np.arange(len(table))
+        payoffs = table.max(axis=1) + board.charges(defences, positions([0]))[0]
+
+        def priced(prices: Array) -> tuple[Array, Array]:
+            return defences, payoffs + prices @ board.costs_of(defences) if len(prices) else payoffs
+
+        mix, _, prices = best_reply(board, priced, cheapest, budget, payoffs.__getitem__)
+        replies = Mix(table.argmax(axis=1), board.zeros(len(table)) + 1)
+        return Certificate(Defence((mix,)), plain_attack(board, replies, prices))
