@@ -1,6 +1,10 @@
 """Which random mix of a system's versions leaks least, what it costs, what the best attack is, and a proof."""
 
 from . import models
+from ._analyses.capacity import capacity
+from ._analyses.frontier import frontier
+from ._analyses.refines import refines
+from ._analyses.repeated import repeated
 from ._analyses.compare import compare
 from ._analyses.evaluate import evaluate
 from ._foundations.algebra import cascade, equivalent, hidden_choice, parallel, visible_choice

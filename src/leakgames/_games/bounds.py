@@ -45,7 +45,7 @@ def _rounding(board: Board, defence: Defence, values: list[float], guesses: int)
 
 
 def _cost_rounding(board: Board, problem: Problem, certificate: Certificate) -> float:
-    size, actions = 0.0, _actions_in(certificate.defence)
+    size, actions = 0.0, actions_in(certificate.defence)
     if board.has_costs and (price := board.cost_weight + certificate.attack.prices.sum()):
         size += price * (np.abs(board.costs_of(actions)).max() + abs(float(problem.budget or 0)))
     if board.attack_costs is not None:
@@ -53,7 +53,7 @@ def _cost_rounding(board: Board, problem: Problem, certificate: Certificate) -> 
     return float(EPSILON * (len(actions) + 8) * size)
 
 
-def _actions_in(defence: Defence) -> Array:
+def actions_in(defence: Defence) -> Array:
     return np.unique(np.concatenate([mix.actions for mix in defence.mixes]) if defence.rules is None else defence.rules)
 
 
@@ -86,7 +86,7 @@ def expected_cost(board: Board, defence: Defence) -> Any:
 
 
 def within_budget(board: Board, defence: Defence, budget: Any) -> bool:
-    slack = 0 if board.exact else 1e-13 * float(np.abs(board.costs_of(_actions_in(defence))).max())
+    slack = 0 if board.exact else 1e-13 * float(np.abs(board.costs_of(actions_in(defence))).max())
     return bool(expected_cost(board, defence) <= board.number(budget) + slack)
 
 

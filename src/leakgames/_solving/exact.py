@@ -20,8 +20,8 @@ from .slicing import slices
 _REPLIES_A_ROUND = 8
 
 
-def make_exact(board: Board, rough: Outcome, cheapest: Mix | None, budget: Any, only: int | None, clock: Clock) -> Outcome:
-    """`board` and `cheapest` are in rationals, and `rough` is in floats."""
+def make_exact(board: Board, floats: Board, rough: Outcome, cheapest: Mix | None, budget: Any, only: int | None, clock: Clock) -> Outcome:
+    """`floats` is the same board in floats, and `rough` is its answer."""
     defences = positions(sorted({*rough.mix.actions.tolist(), *(cheapest.actions.tolist() if cheapest else ())}))
     budget, attack = board.number(budget or 0), board.certain(rough.attack.mix.actions[0])
     start = Mix(rough.mix.actions, np.array([board.number(weight) for weight in rough.mix.weights]))
@@ -38,7 +38,7 @@ def make_exact(board: Board, rough: Outcome, cheapest: Mix | None, budget: Any, 
             mix = Mix(defences[weights != 0], weights[weights != 0])
             value = (payoffs @ weights).max()
 
-            attacks = board.best_attacks(mix) if only is None else positions([only])
+            attacks = _near_best(floats, mix) if only is None else positions([only])
             values = board.values(mix, attacks)
             best.offer_mix(mix, values.max())
             attack_found, played = plans.attack(plan_weights, prices)
@@ -52,6 +52,14 @@ def make_exact(board: Board, rough: Outcome, cheapest: Mix | None, budget: Any, 
                 plans.add(action, _best_guesses(board, mix, action))
             defences = positions(sorted([*defences, *replies[_best(totals, value)]]))
     return best
+
+
+def _near_best(floats: Board, mix: Mix) -> Array:
+    """The attacks that floats cannot rule out. The final bounds go through all the others in rationals too."""
+    mix = mix._replace(weights=mix.weights.astype(float))
+    attacks = floats.best_attacks(mix)
+    values = floats.values(mix, attacks)
+    return np.asarray(attacks[values >= values.max() - 1e-9 * (floats.measure.scale + abs(values.max()))])
 
 
 def _best(values: Array, limit: Any) -> Array:

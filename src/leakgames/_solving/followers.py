@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._foundations.progress import listener, report
+from .._foundations.progress import listening, report
 from .._games.board import Board
 from .._games.certificate import Attack, Certificate, Defence
 from .._games.storage.base import Mix, every
@@ -14,7 +14,7 @@ from .clock import Clock
 from .outcome import Outcome, plain_attack
 from .slicing import slices
 
-EVERY_REPLY_UP_TO = 256  # attacks of a game without an array
+EVERY_REPLY_UP_TO = 64  # attacks of a game without an array
 
 
 def answer_attacks(
@@ -36,11 +36,8 @@ def answer_attacks(
             report(f"Solving: a reply to each attack, {len(waiting):,} of {len(attacks):,} to go")
             index = int(uppers[waiting].astype(float).argmax()) if share else 0
             attack, waiting = waiting[index], np.delete(waiting, index) if share else waiting[1:]
-            token = listener.set(None)
-            try:
+            with listening(None):
                 found = reply(int(attack))
-            finally:
-                listener.reset(token)
             if found.lower is not None:
                 best.offer_attack(found.attack, found.lower)
             if found.upper is not None:

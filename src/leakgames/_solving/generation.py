@@ -4,24 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from .._foundations.limits import CHUNK
 from .._foundations.numbers import Array, positions
 from .._games.board import Board
-from .._games.bounds import within_budget
-from .._games.certificate import Defence
 from .._games.storage.base import Mix
 from .clock import Clock
-from .masters.interior import Interior
-from .masters.program import Point, Program
-from .masters.simplex import Simplex
+from .masters.program import Point
+from .masters.sifting import Sifter, is_small
+from .newton import descend
 from .outcome import Outcome, plain_attack
 from .restricted import Restricted
 from .tidy import tidy
 
-_ATTACKS_A_ROUND = 24
-_DEFENCES_A_ROUND = 32
 _ALL_DEFENCES_UP_TO = 256
-TRACE = False
+_FIRST_DEFENCES = 32
+_PULLS = (0.5, 0.85)
 
 
 class Generation:
@@ -32,99 +28,78 @@ class Generation:
 
     def __init__(self, board: Board, cheapest: Mix | None = None, only: int | None = None):
         """`cheapest` is a mix of least cost, if there are going to be budgets."""
-        self._board, self._cheapest = board, cheapest
-        self._only = None if only is None else positions([only])
+        self._cheapest = cheapest
         count = board.defence_count
-        first = count if count <= _ALL_DEFENCES_UP_TO else _DEFENCES_A_ROUND
+        first = count if count <= _ALL_DEFENCES_UP_TO else _FIRST_DEFENCES
         defences = {(count - 1) * step // max(1, first - 1) for step in range(first)}
         defences.update(cheapest.actions.tolist() if cheapest else ())
-        self._restricted = Restricted(board, positions(sorted(defences)), cheapest is not None)
-        self._simplex: Simplex | None = None
+        self._restricted = Restricted(board, positions(sorted(defences)), only, budgeted=cheapest is not None)
+        self._sifter = Sifter()
+        self._centre: Point | None = None  # the duals that gave the best lower bound
 
     def solve(self, budget: Any, gap: float, clock: Clock) -> Outcome:
         """Strategies whose bounds are at most `gap` apart, unless time runs out or both masters stall."""
-        board, restricted, program = self._board, self._restricted, self._restricted.program
+        restricted, program, board = self._restricted, self._restricted.program, self._restricted.board
         program.budget = float(budget or 0)
-        uniform = np.full(len(restricted.defences), 1 / len(restricted.defences))
-        first = board.certain(0 if self._only is None else self._only[0])
-        best = Outcome(self._cheapest or restricted.mix(uniform), plain_attack(board, first, board.zeros(len(program.costs))))
+        even = restricted.mix(np.full(program.columns, 1 / program.columns))
+        attack = plain_attack(board, board.certain(restricted.only or 0), board.zeros(len(program.costs)))
+        best = Outcome(self._cheapest or even, attack)
         with clock.running():
             clock.check()
-            if not len(program.linear):
-                self._attack(uniform, -np.inf, 0)
-            accuracy, stalls = max(gap, 1e-3 * program.size()), 0
-            while best.gap > gap and stalls < 2:
-                point = self._master(swap=stalls > 0).solve(program, accuracy / 20, clock)
-                grown = point is not None and self._reply(tidy(program, point, accuracy / 8), best, accuracy / 8)
-                if TRACE:
-                    from .masters import interior
-                    import time
-                    print(f"{time.perf_counter()%100:.3f}", program.gains.shape, len(program.linear), f"acc {accuracy:.1e} gap {best.gap:.1e}", type(self._master(stalls>0)).__name__, getattr(interior,"STEPS",0), len(best.mix.actions), len(best.attack.mix.actions))
-                stalls += not grown and accuracy <= gap
-                # A rough answer shows the next rows as well as a fine one does, until they are nearly all there.
-                accuracy = max(gap, min(accuracy, best.gap / 30)) if grown else gap
-            self._polish(best, gap, clock) if accuracy > gap else None
+            if board.measure.smooth and not board.visible:
+                descend(restricted, best, gap, clock)
+            if best.gap > gap:
+                self._generate(best, gap, clock)
         return best
 
-    def _polish(self, best: Outcome, gap: float, clock: Clock) -> None:
-        pass
-
-    def _master(self, swap: bool) -> Interior | Simplex:
-        program = self._restricted.program
-        if _is_dense(program) != swap:
-            return Interior(program)
-        self._simplex = self._simplex or Simplex(program)
-        return self._simplex
+    def _generate(self, best: Outcome, gap: float, clock: Clock) -> None:
+        restricted, program, sifter = self._restricted, self._restricted.program, self._sifter
+        if not len(program.linear):
+            restricted.add_best_attacks(np.full(program.columns, 1 / program.columns), -np.inf, 0)
+        accuracy, stalls = gap if is_small(program) else max(gap, 0.02 * program.size()), 0
+        while best.gap > gap and stalls < 2:
+            point, settled = sifter.solve(program, accuracy / 5, stalls > 0, clock)
+            if not settled and restricted.has_every_defence:
+                continue  # checking the program's own rows again is much cheaper than a pass over the game
+            accuracy = accuracy if sifter.approximate else gap
+            grown = point is not None and self._reply(tidy(program, point, accuracy / 8), best, accuracy / 8)
+            stalls += settled and not grown and accuracy <= gap
+            # A rough answer shows the next rows as well as a fine one does, until they are nearly all there.
+            accuracy = max(gap, min(accuracy, best.gap / 100)) if grown or not settled else gap
 
     def _reply(self, point: Point, best: Outcome, margin: float) -> bool:
         """Let each side answer the other's strategy, and say whether that added to the program."""
-        board, restricted = self._board, self._restricted
-        mix, value = restricted.mix(point.mix), restricted.program.value(point.mix) + restricted.floor
-        attack, played = restricted.attack(point)
-        if len(restricted.defences) == board.defence_count:
-            defences, totals = restricted.defences, restricted.program.totals(point) + restricted.floor
-        else:
-            defences, totals = board.best_defences(attack.mix, attack.guesses, played, attack.prices)
-            totals = totals - attack.prices.sum() * restricted.program.budget
-        bound = restricted.program.totals(point).min() + restricted.floor
-        best.offer_attack(attack, totals.min())
-
-        upper, grown = self._attack(point.mix, value, margin)
-        if self._cheapest is None or within_budget(board, Defence((mix,)), restricted.program.budget):
-            best.offer_mix(mix, upper)
+        restricted = self._restricted
+        better = self._better_defences(point, best, margin)
+        value = restricted.program.value(point.mix) + restricted.floor
+        upper, grown = restricted.add_best_attacks(point.mix, value, margin, np.count_nonzero(point.attack))
+        if restricted.affords(point.mix):
+            best.offer_mix(restricted.mix(point.mix), upper)
             best.report()
-        better = np.flatnonzero(totals < bound - margin)
-        better = defences[better[np.argsort(totals[better])[:_DEFENCES_A_ROUND]]]
-        if len(better):
-            restricted.add_defences(better)
+        if upper > (best.upper or upper) + margin and restricted.board.measure.many_guesses:
+            grown |= self._cut_nearer(point.mix, best, margin)
+        restricted.add_defences(better)
         return grown or len(better) > 0
 
-    def _attack(self, weights: Array, value: float, margin: float) -> tuple[float, bool]:
-        """Add the attacks that get more than `value` against a mix. Returns the most that any gets."""
-        board, restricted = self._board, self._restricted
-        mix = restricted.mix(weights)
-        attacks = board.best_attacks(mix) if self._only is None else self._only
-        _, _, secrets, outputs = board.storage._shape
-        batches = None
-        if not board.visible and len(attacks) * secrets * outputs <= CHUNK:  # small enough to keep for their guesses
-            batches = list(board.storage._columns(mix, attacks, board.prior))
-            values = board.measure.vulnerabilities(batches, len(attacks)) + board.charges(mix.actions, attacks) @ mix.weights
-        else:
-            values = board.values(mix, attacks)
-        strong = np.flatnonzero(values > value + margin)
-        count = max(_ATTACKS_A_ROUND, len(restricted.program.linear))
-        strong = np.sort(strong[np.argsort(-values[strong], kind="stable")[:count]])
-        added = restricted.add_attacks(attacks[strong])
-        if len(strong) and not board.visible:
-            if batches is None:
-                attacks = attacks[strong]
-                batches = list(board.storage._columns(mix, attacks, board.prior))
-            elif len(strong) < len(attacks):
-                batches = [batch.take(np.flatnonzero(np.isin(batch.channels, strong))) for batch in batches]
-            added += restricted.add_guesses([b for b in batches if len(b.joint)], attacks, weights, margin)
-        return float(values.max()), added > 0
+    def _cut_nearer(self, weights: Array, best: Outcome, margin: float) -> bool:
+        """The master overshot. The guesses that matter are those near the best mix, so add them too."""
+        restricted = self._restricted
+        weights = 0.2 * weights + 0.8 * restricted.weights(best.mix)
+        upper, grown = restricted.add_best_attacks(weights, restricted.program.value(weights) + restricted.floor, margin)
+        if restricted.affords(weights):
+            best.offer_mix(restricted.mix(weights), upper)
+        return grown
 
-
-def _is_dense(program: Program) -> bool:
-    entries = program.gains.size + program.linear.size
-    return entries > 1500
+    def _better_defences(self, point: Point, best: Outcome, margin: float) -> Array:
+        """A master's duals swing from round to round, so also price part of the way to the best duals so far."""
+        restricted, program = self._restricted, self._restricted.program
+        points = [point]
+        if self._centre and not restricted.has_every_defence:
+            points += [program.between(point, program.extended(self._centre), pull) for pull in _PULLS]
+        found = []
+        for duals in points:
+            attack, lower, better = restricted.price(duals, margin)
+            self._centre = duals if best.lower is None or lower > best.lower else self._centre
+            best.offer_attack(attack, lower)
+            found.append(better)
+        return np.unique(np.concatenate(found)) if len(found) > 1 else found[0]

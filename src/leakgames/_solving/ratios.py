@@ -13,9 +13,9 @@ from .._games.bounds import ratio_terms
 from .._games.certificate import Attack
 from .._games.storage.base import Mix, every
 from .clock import Clock
-from .masters.interior import Interior
+from .masters.interior import interior
 from .masters.program import Program
-from .masters.simplex import Simplex
+from .masters.simplex import simplex
 from .outcome import Outcome, plain_attack
 
 _RATIOS_A_ROUND = 200
@@ -95,8 +95,8 @@ class _Search:
         if not len(live):
             return None
         program = Program.matrix_game(rows[live] / sizes[live, None])
-        for master in (Simplex, Interior):
-            if (point := master(program).solve(program, gap / 100, clock)) is None:
+        for master in (simplex, interior):
+            if (point := master(program, None, gap / 100, clock)) is None:
                 continue
             upper = self.best.upper
             for dust in (1e-9, 0):

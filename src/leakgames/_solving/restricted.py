@@ -1,70 +1,133 @@
 """The part of a game's linear program that has been written down so far."""
 
-from typing import Any
-
 import numpy as np
 
 from .._foundations.columns import Columns
+from .._foundations.limits import CHUNK
 from .._foundations.numbers import Array, positions
 from .._games.board import NO_GUESSES, Board, Guesses
-from .._games.certificate import Attack
+from .._games.bounds import within_budget
+from .._games.certificate import Attack, Defence
 from .._games.storage.base import Mix
 from .masters.program import Point, Program
 
+_ATTACKS_A_ROUND = 24
+_DEFENCES_A_ROUND = 48
 _GUESSES_A_CELL = 3  # the runners-up are likely to be needed once the mix has moved
 
 
 class Restricted:
-    """The program's values are the game's, less `floor`."""
+    """The program's values are the game's, less `floor`. With `only`, the attacker has just that action."""
 
-    def __init__(self, board: Board, defences: Array, budgeted: bool):
-        self.board, self.defences, self._budgeted = board, defences, budgeted
+    def __init__(self, board: Board, defences: Array, only: int | None, budgeted: bool):
+        self.board, self.defences, self.only, self._budgeted = board, defences, only, budgeted
         self.floor = 0.0 if board.visible else float(board.floor)
         self.program = Program.matrix_game(np.zeros((0, len(defences))))
-        if budgeted:
-            self.program.costs = board.costs_of(defences)
+        self.program.costs = self._costs(defences)
         self._attacks: dict[int, int] = {}
         self._cells: dict[int, int] = {}  # by the attack's index · outputs + output
         self._guesses = NO_GUESSES
-        self._known: set[tuple[int, bytes]] = set()
+        self._known: set[tuple[int, int]] = set()
+
+    def afresh(self, defences: Array) -> "Restricted":
+        """The same problem on these columns, without rows."""
+        fresh = Restricted(self.board, defences, self.only, self._budgeted)
+        fresh.program.budget = self.program.budget
+        return fresh
 
     @property
     def attacks(self) -> Array:
         return positions(self._attacks)
 
+    @property
+    def has_every_defence(self) -> bool:
+        return len(self.defences) == self.board.defence_count
+
     def mix(self, weights: Array) -> Mix:
         return _support(self.defences, weights)
 
-    def attack(self, point: Point) -> tuple[Attack, Array]:
-        """The attacker's side of a point, and the probability of playing each of its guesses."""
-        played = point.chances * point.attack[self.program.owners[self.program.cells]]
+    def weights(self, mix: Mix) -> Array:
+        weight_of = dict(zip(mix.actions.tolist(), mix.weights))
+        return np.array([weight_of.get(defence, 0.0) for defence in self.defences.tolist()])
+
+    def affords(self, weights: Array) -> bool:
+        return not self._budgeted or within_budget(self.board, Defence((self.mix(weights),)), self.program.budget)
+
+    def best_attacks(self, mix: Mix) -> Array:
+        return self.board.best_attacks(mix) if self.only is None else positions([self.only])
+
+    def price(self, point: Point, margin: float) -> tuple[Attack, float, Array]:
+        """The attacker's side of a point, the lower bound that it proves, and new actions that do better against it."""
+        program, played = self.program, self.program.played(point)
         rows = np.flatnonzero(played)
-        mix = _support(self.attacks, point.attack)
-        return Attack(mix, self._guesses.take(rows), point.chances[rows], point.prices), played[rows]
+        attack = Attack(_support(self.attacks, point.attack), self._guesses.take(rows), point.chances[rows], point.prices)
+        bound = float(program.totals(point).min()) + self.floor
+        if self.has_every_defence:
+            return attack, bound, self.defences[:0]
+        defences, totals = self.board.best_defences(attack.mix, attack.guesses, played[rows], attack.prices)
+        totals = totals - attack.prices.sum() * program.budget
+        better = np.flatnonzero((totals < bound - margin) & ~np.isin(defences, self.defences))
+        return attack, float(totals.min()), defences[better[np.argsort(totals[better])[:_DEFENCES_A_ROUND]]]
+
+    def add_best_attacks(
+        self, weights: Array, value: float, margin: float, count: int = 0, keep: Array | None = None
+    ) -> tuple[float, bool]:
+        """Add the strongest of the attacks that get more than `value` against a mix, and those in `keep`.
+
+        Returns the most that any attack gets, and whether the program grew.
+        """
+        board, mix = self.board, self.mix(weights)
+        attacks = self.best_attacks(mix) if keep is None else np.union1d(self.best_attacks(mix), keep)
+        _, _, secrets, outputs = board.storage._shape
+        batches = None
+        if not board.visible and len(attacks) * secrets * outputs <= CHUNK:  # small enough to keep for their guesses
+            batches = list(board.storage._columns(mix, attacks, board.prior))
+            values = board.measure.vulnerabilities(batches, len(attacks)) + board.charges(mix.actions, attacks) @ mix.weights
+        else:
+            values = board.values(mix, attacks)
+        # While columns are missing, the mix says little about which attacks will matter in the end.
+        count = max(count, _ATTACKS_A_ROUND if self.has_every_defence or board.visible else 4)
+        strong = np.zeros(len(attacks), dtype=bool) if keep is None else np.isin(attacks, keep)
+        strong[np.argsort(-values, kind="stable")[:count]] = True
+        strong &= values > value + margin
+        added = self._add_attacks(attacks[strong])
+        if strong.any() and not board.visible:
+            if batches is None:
+                attacks = attacks[strong]
+                batches = list(board.storage._columns(mix, attacks, board.prior))
+            elif not strong.all():
+                batches = [batch.take(strong[batch.channels]) for batch in batches if strong[batch.channels].any()]
+            added += self._add_guesses(batches, attacks, weights, margin)
+        return float(values.max()), added > 0
+
+    def _costs(self, defences: Array) -> Array:
+        return self.board.costs_of(defences) if self._budgeted else np.zeros((0, len(defences)))
 
     def _linear(self, defences: Array, attacks: Array) -> Array:
         charges = self.board.charges(defences, attacks)
         return charges + self.board.payoffs(defences, attacks).T if self.board.visible else charges
 
     def add_defences(self, defences: Array) -> None:
+        if not len(defences):
+            return
         program = self.program
         program.gains = np.hstack([program.gains, self.board.payouts(self._guesses, defences)])
         program.linear = np.hstack([program.linear, self._linear(defences, self.attacks)])
-        program.costs = np.hstack([program.costs, self.board.costs_of(defences) if self._budgeted else np.zeros((0, len(defences)))])
-        self.defences = positions([*self.defences, *defences])
+        program.costs = np.hstack([program.costs, self._costs(defences)])
+        self.defences = np.concatenate([self.defences, defences])
 
-    def add_attacks(self, attacks: Array) -> int:
+    def _add_attacks(self, attacks: Array) -> int:
         new = [attack for attack in attacks.tolist() if attack not in self._attacks]
         if new:
             self.program.linear = np.vstack([self.program.linear, self._linear(self.defences, positions(new))])
             self._attacks.update({attack: len(self._attacks) + index for index, attack in enumerate(new)})
         return len(new)
 
-    def add_guesses(self, batches: list[Columns], attacks: Array, weights: Array, margin: float) -> int:
+    def _add_guesses(self, batches: list[Columns], attacks: Array, weights: Array, margin: float) -> int:
         """Add the best guesses for the columns whose value, under the mix `weights`, the program puts too low."""
         program, measure, outputs = self.program, self.board.measure, self.board.storage._shape[3]
         index_of = np.array([self._attacks.get(attack, -1) for attack in attacks.tolist()])
-        known = np.r_[program.cell_values(weights), -np.inf]
+        known = np.r_[program.scores(weights)[1], -np.inf]
         fallback = measure.fallback()
         found: list[tuple[Array, Array]] = []
         for batch in batches:
@@ -73,7 +136,7 @@ class Restricted:
             values = self._values(batch, fallback)
             wanted = np.flatnonzero((values > known[cells] + margin / outputs) & batch.joint.any(axis=1))
             if len(wanted):
-                guesses = measure.guesses_for(batch.take(wanted), _GUESSES_A_CELL)
+                guesses = measure.guesses_for(batch.take(wanted), _GUESSES_A_CELL * (1 if self.only is None else 2))
                 found.append((np.repeat(keys[wanted], guesses.shape[1]), guesses.reshape(-1, guesses.shape[2])))
         return self._add_rows(*map(np.concatenate, zip(*found))) if found else 0
 

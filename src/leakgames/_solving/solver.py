@@ -24,13 +24,13 @@ from .masters.rational import solve_exactly
 from .outcome import Outcome, plain_attack
 from .ratios import solve_ratios
 from .reply import best_reply
+from .symmetry import solve_quotient
 
 
 class Solver:
-    """Solves one problem, for one budget after another."""
-
-    def __init__(self, game: Game, problem: Problem, clock: Clock):
-        self._game, self._problem, self._clock = game, problem, clock
+    def __init__(self, game: Game, problem: Problem, clock: Clock, reused: bool = False):
+        """A solver that is `reused` keeps its programs, to start warm on the next budget."""
+        self._game, self._problem, self._clock, self._reused = game, problem, clock, reused
         self._board, self._floats = problem.board(game), replace(problem, exact=False).board(game)
         if problem.rules is not None:
             self._board, self._floats = self._board.with_rules(problem.rules), self._floats.with_rules(problem.rules)
@@ -94,14 +94,23 @@ class Solver:
     def _simultaneous(self, cheapest: Mix | None, budget: Any, only: int | None) -> Outcome:
         if isinstance(self._board.measure, Epsilon):
             return self._least_epsilon(only)
+        board = self._board
+        own_costs = board.costs is not None or board.attack_costs is not None
+        quotient = None if board.visible or own_costs else board.storage._quotient(only or 0, board.prior, board.measure)
+        if quotient is not None:
+            return solve_quotient(board, quotient, only or 0, lambda game: self._solve_small(game, budget))
         generation = self._generations.get(only)
         if generation is None:
             rough = cheapest and cheapest._replace(weights=cheapest.weights.astype(float))
             generation = Generation(self._floats, rough, only)
-            if budget is not None and self._board.attack_count <= 1000 or only is None:
+            if self._reused:
                 self._generations[only] = generation
         found = generation.solve(budget, self._gap, self._clock)
-        return make_exact(self._board, found, cheapest, budget, only, self._clock) if self._board.exact else found
+        return make_exact(board, self._floats, found, cheapest, budget, only, self._clock) if self._board.exact else found
+
+    def _solve_small(self, game: Game, budget: Any) -> Outcome:
+        solver = Solver(game, replace(self._problem, game=game), self._clock)
+        return solver._simultaneous(None if budget is None else solver.cheapest[0], budget, None)
 
     def _least_epsilon(self, only: int | None) -> Outcome:
         board = self._board

@@ -1,5 +1,7 @@
 """Turn a master's point into strategies fit to hand over: free of numerical dust, and within the budget."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._foundations.numbers import Array
@@ -10,27 +12,30 @@ _DUST = (1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
 
 def tidy(program: Program, point: Point, margin: float) -> Point:
     """Drop the smallest weights: as many as can go while each bound moves by no more than `margin`."""
-    upper, lower = program.value(point.mix), program.totals(point).min()
-    mix, tried = point.mix, None
+    if all(((weights == 0) | (weights > _DUST[0])).all() for weights in point[:3]):
+        return point._replace(mix=within_budget(program, point.mix))
+    mix = without_dust(program, point.mix, program.value, program.value(within_budget(program, point.mix)) + margin)
+    lower, shares = program.totals(point).min(), np.bincount(program.cells, point.chances)[program.cells]
     for dust in _DUST:
-        mix = _above(point.mix, dust)
-        if (mix == point.mix).all() or program.value(within_budget(program, mix)) <= upper + margin:
-            break
-    for dust in _DUST:
-        attack = _above(point.attack, dust)
         chances = np.where(point.chances > dust, point.chances, 0)
         totals = np.bincount(program.cells, chances)[program.cells]
-        share = np.minimum(1, np.bincount(program.cells, point.chances)[program.cells])
-        tried = Point(mix, attack, chances * share / np.where(totals > 0, totals, 1), point.prices)
-        if program.totals(tried).min() >= lower - margin:
+        swept = Point(mix, _above(point.attack, dust), chances * np.minimum(shares, 1) / np.maximum(totals, dust), point.prices)
+        if program.totals(swept).min() >= lower - margin:
             break
-    assert tried is not None
-    return tried._replace(mix=within_budget(program, mix))
+    return swept
+
+
+def without_dust(program: Program, mix: Array, value: Callable[[Array], float], ceiling: float) -> Array:
+    for dust in _DUST:
+        swept = within_budget(program, _above(mix, dust))
+        if np.count_nonzero(swept) == np.count_nonzero(mix) or value(swept) <= ceiling:
+            break
+    return swept
 
 
 def _above(weights: Array, dust: float) -> Array:
     kept = np.where(weights > dust * weights.max(), weights, 0)
-    return np.asarray(kept / kept.sum()) if (kept != weights).any() else weights
+    return np.asarray(kept / kept.sum())
 
 
 def within_budget(program: Program, mix: Array) -> Array:

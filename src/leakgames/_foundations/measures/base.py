@@ -31,6 +31,8 @@ class Measure(ABC):
     scale = 1.0  # the size of the largest gain; tolerances are relative to it
     ceiling = np.inf  # no vulnerability is higher
     piecewise_linear = True
+    many_guesses = True  # far more than a column's few runners-up can stand for
+    smooth = False  # whether it has a `curvature`
     anonymous = True  # a column's value does not depend on which secret each entry belongs to
     secret_count: int
 
@@ -80,6 +82,13 @@ class Measure(ABC):
     def fallback(self) -> Array:
         """Gains, by secret, that the attacker can always secure. They apply where a guessing rule is silent."""
         return np.zeros(self.secret_count, dtype=int)
+
+    def curvature(self, entries: Array, columns: Array, slopes: Array) -> Array:
+        """A matrix R such that RᵀR is the Hessian of the columns' total value, along the directions in `slopes`.
+
+        `entries` are the columns' non-zero entries, in order, and `columns` says which column each is in.
+        """
+        raise NotImplementedError
 
     def vulnerabilities(self, batches: Iterable[Columns], count: int) -> Array:
         """The posterior vulnerability of each of `count` channels, from their columns."""

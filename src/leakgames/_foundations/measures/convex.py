@@ -45,12 +45,20 @@ class Shannon(_Beliefs):
 
     name = "shannon"
     ceiling = 0.0
+    smooth = True
 
     def values(self, joint: Array) -> Array:
         return np.asarray((joint * np.log2(np.where(joint > 0, _posteriors(joint), 1))).sum(axis=1))
 
     def _tangents(self, beliefs: Array) -> Array:
         return np.asarray(np.log2(beliefs))
+
+    def curvature(self, entries: Array, columns: Array, slopes: Array) -> Array:
+        # Σ s²/j - (Σ s)²/Σ j for each column, written as the sum of squares Σ j · (s/j - Σ s/Σ j)².
+        firsts = np.diff(columns, prepend=-1) != 0
+        starts = np.flatnonzero(firsts)
+        means = np.add.reduceat(slopes, starts) / np.add.reduceat(entries, starts)[:, None]
+        return np.asarray((slopes / entries[:, None] - means[np.cumsum(firsts) - 1]) * np.sqrt(entries / np.log(2))[:, None])
 
 
 class Convex(_Beliefs):

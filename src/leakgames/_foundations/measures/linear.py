@@ -43,6 +43,8 @@ class Tries(Measure):
 class Bayes(Tries):
     """The chance of guessing the secret in one try."""
 
+    many_guesses = False
+
     def __init__(self) -> None:
         super().__init__(1)
         self.name = "bayes"
@@ -88,6 +90,7 @@ class Gain(Measure):
 
     name = "gain"
     anonymous = False
+    many_guesses = False
 
     def __init__(self, matrix: Any):
         array = as_array(matrix, "the gain matrix", 2)

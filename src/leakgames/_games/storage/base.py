@@ -33,6 +33,14 @@ class Bets(NamedTuple):
     stakes: Array
 
 
+class Quotient(NamedTuple):
+    """One attack on a game whose symmetries make all attacks alike, under Bayes vulnerability and a uniform prior."""
+
+    mixes: list[Mix]  # symmetric defences, each of one cost, that some optimal defence is a mix of
+    classes: list[Array]  # sets of secrets that those defences treat alike
+    channels: Array  # (mix, class, output)
+
+
 class Storage(ABC):
     """The public methods are those of the `Model` protocol. The others have defaults that a subclass can speed up."""
 
@@ -61,6 +69,9 @@ class Storage(ABC):
     def _check(self, kind: str, measure: Measure) -> None:
         """Refuse what this storage cannot answer."""
         return
+
+    def _quotient(self, attack: int, prior: Array, measure: Measure) -> Quotient | None:
+        return None
 
     def _matrix(self, defence: int, attack: int) -> Array:
         return self.channel(int(defence), int(attack))

@@ -3,29 +3,23 @@
 What is left of each Newton step is one system in δ, built by one symmetric matrix product.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._foundations.numbers import Array
 from ..clock import Clock
+from .differences import Differences, sum_rows
 from .program import Point, Program
 
 _MOST_STEPS = 100
 
 
-class Interior:
-    def __init__(self, program: Program):
-        pass
-
-    def solve(self, program: Program, accuracy: float, clock: Clock) -> Point | None:
-        system = _System(program)
-        with np.errstate(all="ignore"):
-            mix, duals = _iterate(system, accuracy / system.size, clock)
-        rows, bases, attack, prices, _ = system.split(duals)
-        played = attack[program.owners[program.cells]]  # right as it is for a cell's only row
-        played[system.rows], played[system.bases] = rows, bases
-        return program.point(mix, attack, played, prices * system.size / system.cost_size)
+def interior(program: Program, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
+    system = _System(program)
+    with np.errstate(all="ignore"):
+        mix, duals = _iterate(system, system.warm_start(program, start) if start else system.start(), accuracy / system.size, clock)
+    return system.point(mix, *system.split(duals)[:4])
 
 
 class _Variables(NamedTuple):
@@ -34,37 +28,25 @@ class _Variables(NamedTuple):
     top: float
 
 
-class _System:
-    """The program as K·(δ, z, t) <= 0.
+class _State(NamedTuple):
+    x: _Variables
+    slacks: Array
+    duals: Array
+    level: float  # the dual of Σ δ = 1
 
-    Each cell's first row, its base, moves into its attack's linear part. Then z >= 0 stands for that row, the others
-    become differences from it, and a cell with one row vanishes. Cells with more rows come first, and the rows are
-    stored in layers (every cell's second, every cell's third, ...), so a sum over each cell's rows is a few slices.
-    """
+
+class _System(Differences):
+    """The inequalities as K·(δ, z, t) <= 0."""
 
     def __init__(self, program: Program):
-        self.size = program.size()
-        counts = np.bincount(program.cells, minlength=len(program.owners))
-        by_cell, starts = np.argsort(program.cells, kind="stable"), np.cumsum(counts) - counts
-        order = np.lexsort((program.owners, -counts))
-        self.layers = [int((counts > depth).sum()) for depth in range(1, counts.max(initial=0))]
-        kept = order[: self.layers[0] if self.layers else 0]
-        self.owners, self.attacks = program.owners[kept], len(program.linear)
-        self.cells = np.concatenate([np.arange(count) for count in [0, *self.layers]])
-        depths = np.repeat(np.arange(1, len(self.layers) + 1), self.layers)
-        self.bases = by_cell[starts[kept]]
-        self.rows = by_cell[starts[kept][self.cells] + depths]
-        self.gains = program.gains[self.rows]
-        self.gains -= program.gains[self.bases[self.cells]]
-        self.gains /= self.size
-        bases = _sum_rows(program.gains[by_cell[starts[order]]], program.owners[order], self.attacks)
-        self.linear = (program.linear + bases) / self.size
-        self.cost_size = np.abs(program.costs - program.budget).max(initial=0) or 1.0
-        self.costs = (program.costs - program.budget) / self.cost_size
-        ends = np.cumsum([0, len(self.rows), len(kept), self.attacks, len(self.costs), self.linear.shape[1]])
+        super().__init__(program)
+        self.attacks = len(self.linear)
+        self._curvature = program.curvature and (program.curvature[0] / self.size, program.curvature[1])
+        self.curved = program.curvature is not None
+        ends = np.cumsum([0, len(self.rows), len(self.owners), self.attacks, len(self.costs), self.linear.shape[1]])
         self._parts = [slice(*pair) for pair in zip(ends, ends[1:])]
         self._work = np.empty((len(self.rows) + len(self.costs), self.linear.shape[1]))
-        self._means = np.empty((len(kept), self.linear.shape[1]))
+        self._means = np.empty((len(self.owners), self.linear.shape[1]))
 
     def split(self, vector: Array) -> list[Array]:
         """A vector with an entry for each inequality, as: rows, bases, attacks, budgets, δ >= 0."""
@@ -86,7 +68,11 @@ class _System:
         mix = rows @ self.gains + attack @ self.linear + prices @ self.costs - reduced
         return _Variables(mix, attack[self.owners] - self._by_cell(rows) - bases, -attack.sum())
 
-    def start(self) -> tuple[_Variables, Array, Array, float]:
+    def bend(self, mix: Array) -> Array | float:
+        """The gradient of the quadratic term, if there is one."""
+        return self._curvature[0] @ (mix - self._curvature[1]) if self._curvature else 0.0
+
+    def start(self) -> _State:
         """A point that meets every constraint but the budget, on both sides, with its products fairly even."""
         columns = self.linear.shape[1]
         mix, attack = np.full(columns, 1 / columns), np.full(self.attacks, 1 / self.attacks)
@@ -101,10 +87,29 @@ class _System:
         shares = attack[self.owners] / (self._by_cell(1 / rows) + 1 / bases)
         typical = shares.mean() if len(shares) else 0.1 / columns
         duals = np.concatenate([shares[self.cells] / rows, shares / bases, attack, typical / budgets, 0 * mix])
-        totals = self.transposed_times(duals).mix
+        totals = self.transposed_times(duals).mix + self.bend(mix)
         level = totals.min() - max(typical * columns, 0.5 * np.ptp(totals))
         self.split(duals)[4][:] = totals - level
-        return x, slacks, duals, level
+        return _State(x, slacks, duals, level)
+
+    def warm_start(self, program: Program, point: Point) -> _State:
+        """An earlier answer, moved towards the cold start just enough to leave room for what has changed."""
+        cold, cells = self.start(), np.zeros(len(self.owners))
+        np.maximum.at(cells, self.cells, self.gains @ point.mix)
+        x = _Variables(point.mix, cells, (self.linear @ point.mix + self._by_attack(cells)).max())
+        played = program.played(point)
+        bases = point.attack[self.owners] - self._by_cell(played[self.rows])
+        duals = np.concatenate([played[self.rows], bases, point.attack, point.prices * self.cost_size / self.size, 0 * x.mix])
+        totals = self.transposed_times(duals).mix
+        self.split(duals)[4][:] = totals - totals.min()
+        slacks, duals = np.maximum(-self.times(x), 0), np.maximum(duals, 0)
+        error = slacks @ duals + (self.costs @ point.mix).max(initial=0)
+        share = min(1.0, max(1e-4, np.sqrt(error / (cold.slacks @ cold.duals))))
+
+        def blend(warm: Any, other: Any) -> Any:
+            return (1 - share) * warm + share * other
+
+        return _State(_Variables(*map(blend, x, cold.x)), *map(blend, (slacks, duals, totals.min()), cold[1:]))
 
     def factor(self, weights: Array) -> None:
         """Form Kᵀ·diag(weights)·K with z eliminated.
@@ -125,14 +130,14 @@ class _System:
             start += count
         work[start:] = self.costs * np.sqrt(budgets)[:, None]
         self._masses, self._omega = masses, 1 / (1 / attacks + self._by_attack(1 / masses))
-        self._slopes = self.linear + _sum_rows(means, self.owners, self.attacks)
+        self._slopes = self.linear + sum_rows(means, self.owners, self.attacks)
         # t goes the same way: what it leaves is the covariance of the attacks.
         self._centre = self._omega @ self._slopes / self._omega.sum()
         self._slopes -= self._centre
         spread = self._slopes * np.sqrt(self._omega)[:, None]
-        self._matrix = work.T @ work + spread.T @ spread
-        self._matrix.flat[:: len(bounds) + 1] += bounds
-        self._matrix.flat[:: len(bounds) + 1] *= 1 + 1e-15
+        self._matrix = work.T @ work + spread.T @ spread + (self._curvature[0] if self._curvature else 0)
+        diagonal = np.einsum("ii->i", self._matrix)
+        diagonal += bounds + 1e-15 * diagonal
 
     def newton(self, right: _Variables, shortfall: float) -> tuple[_Variables, Array, float]:
         """Solve Kᵀ·W·K·dx - dν = right, with Σ dδ = shortfall. Also returns W·K·dx on the attacks, and dν."""
@@ -148,14 +153,14 @@ class _System:
         return _Variables(mix, cells, self._centre @ mix + offset), attacks, level
 
 
-def _iterate(system: _System, accuracy: float, clock: Clock) -> tuple[Array, Array]:
-    x, slacks, duals, level = system.start()
+def _iterate(system: _System, start: _State, accuracy: float, clock: Clock) -> tuple[Array, Array]:
+    x, slacks, duals, level = start
     best, least = (x.mix, duals), np.inf
     for _ in range(_MOST_STEPS):
         clock.check()
         excess, gap = system.times(x) + slacks, slacks @ duals
-        totals = system.transposed_times(duals)
-        error = gap + np.abs(excess).max() + np.abs(totals.mix - level).max() + abs(totals.top + 1)
+        totals, wanted = system.transposed_times(duals), level - system.bend(x.mix)
+        error = gap + np.abs(excess).max() + np.abs(totals.mix - wanted).max() + abs(totals.top + 1)
         if error < least:
             best, least = (x.mix, duals), error
         if error <= accuracy or not error < 1e3 * least or gap < 1e-3 * error and gap < 1e-13:
@@ -167,7 +172,7 @@ def _iterate(system: _System, accuracy: float, clock: Clock) -> tuple[Array, Arr
             """The step towards slacks · duals = products."""
             target = (products + duals * excess) / slacks
             pull = system.transposed_times(target)
-            step, attacks, rise = system.newton(_Variables(level - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum())
+            step, attacks, rise = system.newton(_Variables(wanted - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum())
             moved = system.times(step)
             change = weights * moved
             system.split(change)[2][:] = attacks
@@ -181,23 +186,13 @@ def _iterate(system: _System, accuracy: float, clock: Clock) -> tuple[Array, Arr
             break
         caution = max(0.99, 1 - foreseen / gap)
         primal, dual = caution * _reach(slacks, to_slacks), caution * _reach(duals, to_duals)
+        if system.curved:
+            primal = dual = min(primal, dual)
         x = _Variables(x.mix + primal * step.mix, x.cells + primal * step.cells, x.top + primal * step.top)
         slacks, duals, level = slacks + primal * to_slacks, duals + dual * to_duals, level + dual * rise
-    global STEPS
-    STEPS = _
     return best
 
 
 def _reach(values: Array, change: Array) -> float:
     """The longest step, up to 1, that keeps the values from going negative."""
     return 1 / max(1.0, float(-(change / values).min()))
-
-
-def _sum_rows(matrix: Array, owners: Array, count: int) -> Array:
-    """The sum of each owner's rows. Equal owners mostly stand together."""
-    if count <= 32:
-        return np.asarray((owners == np.arange(count)[:, None]).astype(float) @ matrix)
-    sums = np.zeros((count, matrix.shape[1]))
-    starts = np.flatnonzero(np.diff(owners, prepend=-1))
-    np.add.at(sums, owners[starts], np.add.reduceat(matrix, starts, axis=0))
-    return sums

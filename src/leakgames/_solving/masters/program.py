@@ -25,29 +25,57 @@ class Program:
     linear: Array
     costs: Array
     budget: float = 0.0
+    curvature: tuple[Array, Array] | None = None  # (Q, δ₀) adds ½ (δ - δ₀)ᵀ Q (δ - δ₀) to t; interior master only
 
     @classmethod
     def matrix_game(cls, payoffs: Array) -> "Program":
         nothing, none = np.zeros((0, payoffs.shape[1])), np.zeros(0, dtype=int)
         return cls(nothing, none, none, payoffs, nothing)
 
-    def cell_values(self, mix: Array) -> Array:
-        values = np.full(len(self.owners), -np.inf)
-        np.maximum.at(values, self.cells, self.gains @ mix)
-        return values
+    @property
+    def columns(self) -> int:
+        return int(self.linear.shape[1])
+
+    def part(self, rows: Array, attacks: Array, columns: Array) -> "Program":
+        """The program on some of its rows, attacks and columns, given as masks."""
+        cells = attacks[self.owners]
+        renumbered = (np.cumsum(cells) - 1)[self.cells[rows]], (np.cumsum(attacks) - 1)[self.owners[cells]]
+        gains, linear = (block.compress(columns, axis=1) for block in (self.gains[rows], self.linear[attacks]))
+        return Program(gains, *renumbered, linear, self.costs[:, columns], self.budget)
+
+    def extended(self, point: "Point") -> "Point":
+        """An earlier point, with zeros for what has been added since."""
+        sizes = self.columns, len(self.linear), len(self.gains), len(self.costs)
+        return Point(*(np.concatenate([part, np.zeros(size - len(part))]) for part, size in zip(point, sizes)))
+
+    def scores(self, mix: Array) -> tuple[Array, Array]:
+        """The value of each row, and the best of them in each cell."""
+        scores, best = self.gains @ mix, np.full(len(self.owners), -np.inf)
+        np.maximum.at(best, self.cells, scores)
+        return scores, best
+
+    def attack_values(self, mix: Array, cell_values: Array) -> Array:
+        return np.asarray(self.linear @ mix + np.bincount(self.owners, cell_values, len(self.linear)))
 
     def value(self, mix: Array) -> float:
-        return float((self.linear @ mix + np.bincount(self.owners, self.cell_values(mix), len(self.linear))).max())
+        return float(self.attack_values(mix, self.scores(mix)[1]).max())
+
+    def played(self, point: "Point") -> Array:
+        """The dual of each row: the probability of playing its attack and making its guess."""
+        return np.asarray(point.chances * point.attack[self.owners[self.cells]])
+
+    def between(self, point: "Point", other: "Point", share: float) -> "Point":
+        ends = ((p.mix, p.attack, self.played(p), p.prices) for p in (point, other))
+        return self.point(*(ours * (1 - share) + theirs * share for ours, theirs in zip(*ends))) or point
 
     def totals(self, point: "Point") -> Array:
         """What the duals hold each column to. The least of these is a lower bound."""
-        played = point.chances * point.attack[self.owners[self.cells]]
-        return np.asarray(played @ self.gains + point.attack @ self.linear + point.prices @ (self.costs - self.budget))
+        return np.asarray(self.played(point) @ self.gains + point.attack @ self.linear + point.prices @ (self.costs - self.budget))
 
     def size(self) -> float:
         """About how large the values are."""
-        uniform = np.full(self.linear.shape[1], 1 / self.linear.shape[1])
-        cells = np.bincount(self.owners, np.abs(self.cell_values(uniform)), len(self.linear))
+        uniform = np.full(self.columns, 1 / self.columns)
+        cells = np.bincount(self.owners, np.abs(self.scores(uniform)[1]), len(self.linear))
         return float((np.abs(self.linear) @ uniform + cells).max()) or 1.0
 
     def point(self, mix: Array, attack: Array, played: Array, prices: Array) -> "Point | None":

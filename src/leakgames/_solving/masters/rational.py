@@ -7,7 +7,7 @@ import numpy as np
 from ..._foundations.numbers import Array
 from ..clock import Clock
 from .program import Program
-from .simplex import Simplex
+from .simplex import optimal_basis
 
 
 def solve_exactly(payoffs: Array, costs: Array, budget: Any, clock: Clock) -> tuple[Array, Array, Array]:
@@ -25,12 +25,14 @@ def solve_exactly(payoffs: Array, costs: Array, budget: Any, clock: Clock) -> tu
     unit = np.eye(rows + 1, dtype=int).astype(object)
 
     basis = _suggested_basis(payoffs, costs, budget, clock)
+    plain = np.r_[0, 1, 2 + columns + np.arange(rows - 1)]  # the first column against the first row
+    basis = plain.copy() if basis is None or basis[0] != 0 or basis[-1] >= matrix.shape[1] else basis
     while True:
         clock.check()
         try:
             values, duals = _solve(matrix[:, basis], unit[-1]), -_solve(matrix[:, basis].T, unit[0])
-        except (ZeroDivisionError, ValueError):  # floats took a singular basis for a regular one, or found none
-            basis = np.r_[0, 1, 2 + columns + np.arange(rows - 1)]
+        except ZeroDivisionError:  # floats took a singular basis for a regular one
+            basis = plain.copy()
             continue
         reduced = np.r_[0, duals @ matrix[:, 1 : 1 + columns], duals[:rows]]
         wrong = [*basis[1:][values[1:] < 0], *np.flatnonzero(reduced < 0)]
@@ -46,13 +48,10 @@ def solve_exactly(payoffs: Array, costs: Array, budget: Any, clock: Clock) -> tu
             basis[basis == basis[1:][column[1:] > 0].min()] = first
 
 
-def _suggested_basis(payoffs: Array, costs: Array, budget: Any, clock: Clock) -> Array:
+def _suggested_basis(payoffs: Array, costs: Array, budget: Any, clock: Clock) -> Array | None:
     program = Program.matrix_game((payoffs - payoffs[0, 0]).astype(float))
     program.costs = (costs - budget).astype(float)
-    simplex = Simplex(program)
-    if simplex.solve(program, 0, clock) is None:
-        return np.zeros(1, dtype=int)
-    return np.flatnonzero(np.concatenate([[True], *simplex.basis()]))
+    return optimal_basis(program, clock)
 
 
 def _solve(matrix: Array, right: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The simplex master: HiGHS, warm-started as rows and columns arrive. It suits small and sparse programs."""
+"""The simplex master: HiGHS. It suits small or sparse programs, and its mixes use few actions."""
 
 from typing import Any
 
@@ -6,102 +6,103 @@ import numpy as np
 
 from ..._foundations.numbers import Array
 from ..clock import Clock
+from .differences import Differences
 from .program import Point, Program
 
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",  # so that a run which is cut short resumes from its basis
     "solver": "simplex",
+    "simplex_scale_strategy": 0,  # the program is scaled already
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no set-up for a suggested basis
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
 }
-_SLICE = 0.25  # seconds; HiGHS ignores Ctrl-C, so it runs for this long at a time
+_SLICE = 0.5  # seconds; HiGHS ignores Ctrl-C, so it runs for this long at a time
 _MAGNIFICATION = 64  # its tolerances are absolute, so larger values are solved more finely
 
 
-class Simplex:
-    """Serves one program for as long as that only grows."""
-
-    def __init__(self, program: Program):
-        import highspy
-
-        self._highs: Any = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
-        self._scale = _MAGNIFICATION / program.size()
-        self._cheapest = program.costs.min() if program.costs.size else 0.0
-        self._cost_scale = _MAGNIFICATION / ((program.costs - self._cheapest).max(initial=0) or 1)
-        # Where each part of the program stands in the HiGHS model. Column 0 is t, and row 0 is Σ δ = 1.
-        self._mix = self._cells = self._gains = self._attacks = np.zeros(0, dtype=np.int32)
-        self._highs.addCol(_MAGNIFICATION, -np.inf, np.inf, 0, [], [])
-        self._highs.addRow(1, 1, 0, [], [])
-        self._budgets = self._add_rows(np.zeros((len(program.costs), 0)), self._mix)
-
-    def solve(self, program: Program, accuracy: float, clock: Clock) -> Point | None:
-        import highspy
-
-        self._catch_up(program)
-        for row in self._budgets:
-            self._highs.changeRowBounds(int(row), -np.inf, (program.budget - self._cheapest) * self._cost_scale)
-        status, span = highspy.HighsModelStatus.kTimeLimit, _SLICE
-        while status == highspy.HighsModelStatus.kTimeLimit:
-            clock.check()
-            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + span)
-            self._highs.run()
-            status = self._highs.getModelStatus()
-            # A slice that was spent on setting up must be longer next time.
-            span = min(2 * span, 1.0) if self._highs.getInfo().simplex_iteration_count else 2 * span
-        if status != highspy.HighsModelStatus.kOptimal:
-            return None
-        solution = self._highs.getSolution()
-        duals = -np.array(solution.row_dual)
-        prices = duals[self._budgets] * self._cost_scale / self._scale
-        return program.point(np.array(solution.col_value)[self._mix], duals[self._attacks], duals[self._gains], prices)
-
-    def basis(self) -> tuple[Array, Array, Array]:
-        """Which actions, attacks' slacks and budgets' slacks are basic."""
-        _, basic = self._highs.getBasicVariables()
-        return np.isin(self._mix, basic), np.isin(-1 - self._attacks, basic), np.isin(-1 - self._budgets, basic)
-
-    def _catch_up(self, program: Program) -> None:
-        columns, cells, rows, attacks = len(self._mix), len(self._cells), len(self._gains), len(self._attacks)
-        block = np.vstack(
-            [
-                np.ones((1, program.linear.shape[1] - columns)),
-                (program.costs[:, columns:] - self._cheapest) * self._cost_scale,
-                program.gains[:rows, columns:] * self._scale,
-                program.linear[:attacks, columns:] * self._scale,
-            ]
-        )
-        self._mix = np.r_[self._mix, self._add_columns(*_packed(block.T, np.r_[0, self._budgets, self._gains, self._attacks]))]
-        linear = program.linear[attacks:] * self._scale
-        self._attacks = np.r_[self._attacks, self._add_rows(linear, self._mix, np.zeros(len(linear), dtype=int))]
-        owners = self._attacks[program.owners[cells:]]
-        self._cells = np.r_[self._cells, self._add_columns(np.arange(len(owners)), owners, np.ones(len(owners)))]
-        gains = program.gains[rows:] * self._scale
-        self._gains = np.r_[self._gains, self._add_rows(gains, self._mix, self._cells[program.cells[rows:]])]
-
-    def _add_columns(self, starts: Array, rows: Array, values: Array) -> Array:
-        first, count = self._highs.getNumCol(), len(starts)
-        if count:
-            zeros = np.zeros(count)
-            self._highs.addCols(count, zeros, zeros, zeros + np.inf, len(values), starts, rows, values)
-        return np.arange(first, first + count)
-
-    def _add_rows(self, block: Array, columns: Array, bounding: Array | None = None) -> Array:
-        """Rows block · δ <= the variable in `bounding`, or <= 0."""
-        first, count = self._highs.getNumRow(), len(block)
-        if count:
-            starts, indices, values = _packed(block, columns)
-            if bounding is not None:
-                indices, values = np.insert(indices, starts, bounding), np.insert(values, starts, -1)
-                starts = starts + np.arange(count)
-            self._highs.addRows(count, np.full(count, -np.inf), np.zeros(count), len(values), starts, indices, values)
-        return np.arange(first, first + count)
+def simplex(program: Program, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
+    """`start` suggests the first basis."""
+    form = Differences(program, start and start.chances + 1e-9 * (program.gains @ start.mix))
+    highs = _model(form)
+    if start is not None:
+        _suggest_basis(highs, form, start, program.played(start)[form.rows])
+        totals = program.totals(start)
+        if totals.min() < totals @ start.mix - 1e-9 * form.size:  # new columns, for which primal simplex is faster
+            highs.setOptionValue("simplex_strategy", 4)
+    if not _run(highs, clock):
+        return None
+    solution = highs.getSolution()
+    ends = np.cumsum([len(form.gains), len(form.linear), len(form.costs)])
+    rows, attack, prices, _ = np.split(-np.array(solution.row_dual), ends)
+    bases = attack[form.owners] - np.bincount(form.cells, rows, len(form.owners))
+    return form.point(np.array(solution.col_value[1 : 1 + program.columns]), rows, bases, attack, prices)
 
 
-def _packed(block: Array, names: Array) -> tuple[Array, Array, Array]:
-    """The rows of a block in compressed form, with its columns renamed."""
+def optimal_basis(program: Program, clock: Clock) -> Array | None:
+    """The basic variables of a matrix game, numbered: t, then δ, then a slack for each row."""
+    if not _run(highs := _model(Differences(program)), clock):
+        return None
+    _, basic = highs.getBasicVariables()
+    return np.sort(np.where(basic >= 0, basic, program.columns - basic))
+
+
+def _model(form: Differences) -> Any:
+    """The columns are t, δ and z. The rows are the guesses, the attacks, the budgets, and Σ δ = 1."""
+    import highspy
+
+    guesses, attacks, cells, first_cell = len(form.gains), len(form.linear), len(form.owners), 1 + form.gains.shape[1]
+    block = np.vstack([form.gains, form.linear, form.costs, np.ones(first_cell - 1)]) * _MAGNIFICATION
     rows, columns = np.nonzero(block)
-    return np.searchsorted(rows, np.arange(len(block))), names[columns], block[rows, columns]
+    entries = [
+        (rows, 1 + columns, block[rows, columns]),
+        (np.arange(guesses), first_cell + form.cells, -np.ones(guesses)),
+        (guesses + form.owners, first_cell + np.arange(cells), np.ones(cells)),
+        (guesses + np.arange(attacks), np.zeros(attacks, dtype=int), -np.ones(attacks)),
+    ]
+    rows, columns, values = map(np.concatenate, zip(*entries))
+    order = np.argsort(rows, kind="stable")
+    lowest, highest = np.full(len(block), -np.inf), np.zeros(len(block))
+    lowest[-1] = highest[-1] = _MAGNIFICATION
+
+    highs = highspy.Highs()
+    for name, value in _OPTIONS.items():
+        highs.setOptionValue(name, value)
+    highs.setOptionValue("simplex_iteration_limit", 1000 + 20 * sum(block.shape))
+    highs.addVars(first_cell + cells, np.r_[-np.inf, np.zeros(first_cell + cells - 1)], np.full(first_cell + cells, np.inf))
+    highs.changeColCost(0, 1.0)
+    starts = np.searchsorted(rows[order], np.arange(len(block)))
+    highs.addRows(len(block), lowest, highest, len(order), starts, columns[order], values[order])
+    return highs
+
+
+def _suggest_basis(highs: Any, form: Differences, start: Point, played: Array) -> None:
+    """HiGHS completes or trims a basis that has the wrong size."""
+    import highspy
+
+    status = highspy.HighsBasisStatus
+    scores = form.gains @ start.mix
+    values = form.linear @ start.mix
+    top = values[start.attack.argmax()]
+    tight = np.concatenate([(played > 0) | (np.abs(scores) < 1e-11), (start.attack > 0) | (np.abs(values - top) < 1e-11), start.prices > 0, [True]])
+    basic = np.concatenate([[True], start.mix > 0, np.zeros(len(form.owners), dtype=bool)])
+    basis = highspy.HighsBasis()
+    basis.col_status = [status.kBasic if flag else status.kLower for flag in basic.tolist()]
+    basis.row_status = [status.kUpper if flag else status.kBasic for flag in tight.tolist()]
+    basis.alien = True
+    highs.setBasis(basis)
+
+
+def _run(highs: Any, clock: Clock) -> bool:
+    import highspy
+
+    status, span = highspy.HighsModelStatus.kTimeLimit, _SLICE
+    while status == highspy.HighsModelStatus.kTimeLimit:
+        clock.check()
+        highs.setOptionValue("time_limit", highs.getRunTime() + span)
+        highs.run()
+        status = highs.getModelStatus()
+        span *= 1 if highs.getInfo().simplex_iteration_count else 2  # a slice can go by in setting up
+    return bool(status == highspy.HighsModelStatus.kOptimal)

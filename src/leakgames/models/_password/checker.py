@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,17 @@ from ..._foundations.measures.epsilon import Epsilon
 from ..._foundations.measures.linear import Bayes
 from ..._foundations.numbers import Array, sum_by, whole
 from ..._games.game import Game
-from ..._games.storage.base import Bets, Mix
+from ..._games.storage.base import Bets, Mix, Quotient
 from ..._games.storage.model import Model
 from .lattice import masks, short_paths, subset_sums
 from .orders import OrderLabels, orders_at, positions_of
 from .subcubes import Subcubes
+from .symmetric import channels_by_distance, even_mix
 
 MOST_BITS = 16
 _MOST_BITS_BEYOND_BAYES = 12
 _MOST_BITS_FOR_EPSILON = 6
-_REPLIES = 96
+_REPLIES = 48
 
 
 def password_checker(bits: int, prior: Any = None, *, constant_time: bool = False, measure: Any = "bayes") -> Game:
@@ -84,6 +86,19 @@ class PasswordChecker(Model):
         if self._bits > (most := _MOST_BITS_FOR_EPSILON if isinstance(measure, Epsilon) else most):
             raise InputError(f"with the measure {measure.name}, the password checker is limited to {most} bits")
 
+    def _quotient(self, attack: int, prior: Array, measure: Measure) -> Quotient | None:
+        if self._bits < 6 or not isinstance(measure, Bayes) or (prior != prior[0]).any():
+            return None
+        one, (orders, counts) = prior[:1] / prior[:1], self._even_mix
+        mixes = [Mix(orders, one * counts / self._constant), Mix(np.array([self._constant]), one)][: 1 + self._constant_time]
+        distances = np.bitwise_count(self._everyone ^ attack)
+        classes = [np.flatnonzero(distances == distance) for distance in range(self._bits + 1)]
+        return Quotient(mixes, classes, channels_by_distance(self._bits)[: len(mixes)])
+
+    @cached_property
+    def _even_mix(self) -> tuple[Array, Array]:
+        return even_mix(self._bits)
+
     def _steps(self, defences: Array) -> tuple[Array, Array]:
         """For each order and step: the bit that it checks, and the bits that were checked before, as masks."""
         checked = masks(self._bits)[orders_at(self._bits, defences % self._constant)]
@@ -114,7 +129,7 @@ class PasswordChecker(Model):
 
     def _vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
         if isinstance(measure, Bayes) and len(attacks) > 32:
-            by_prior = np.argsort(-prior.astype(float), kind="stable") if prior.dtype != object else np.argsort(-prior)
+            by_prior = np.argsort(-prior)
             return np.asarray(sum(_largest_products(column, prior, by_prior, attacks) for column in self._chances(mix).T))
         return super()._vulnerabilities(mix, attacks, prior, measure)
 

@@ -1,0 +1,66 @@
+"""Whether one channel is at least as safe as another, whatever the prior and the measure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._foundations.algebra import on_same_secrets
+from .._foundations.channel import Channel
+from .._foundations.errors import InputError
+from .._foundations.measures.linear import Gain
+from .._foundations.numbers import EPSILON, Array
+
+_TOLERANCE = 1e-9
+_MOST_ENTRIES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Refinement:
+    """True or false, with a witness.
+
+    If true, the witness is a Channel, and `cascade(other, witness)` is `safer` to within 1e-9. If false, it is a Gain
+    under which `safer` leaks more for a uniform prior.
+    """
+
+    holds: bool
+    witness: Channel | Gain
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+def refines(safer: Channel, other: Channel) -> Refinement:
+    """Whether `safer` leaks no more than `other` for every prior and measure: it is `other`, post-processed."""
+    safer, other = on_same_secrets([safer, other])
+    processing, gains = _nearest_processing(safer.matrix, other.matrix)
+    if np.abs(other.matrix @ processing - safer.matrix).max() <= _TOLERANCE:
+        return Refinement(True, Channel(processing, other.outputs, safer.outputs))
+    gains = (gains - gains.min()) / (np.ptp(gains) or 1)
+    ours, theirs = ((gains @ channel.matrix).max(axis=0).sum() for channel in (safer, other))
+    if ours > theirs * (1 + 8 * EPSILON * len(safer.secrets)):
+        return Refinement(False, Gain(gains))
+    raise InputError("these channels are so close to refining each other that rounding leaves no witness either way")
+
+
+def _nearest_processing(safer: Array, other: Array) -> tuple[Array, Array]:
+    """The channel R that makes other · R - safer least in the 1-norm, and the duals, which are a gain matrix."""
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    sources, targets = other.shape[1], safer.shape[1]
+    if (entries := np.count_nonzero(other) * targets + sources * targets) > _MOST_ENTRIES:
+        raise InputError(f"comparing these channels needs a program of {entries:,} entries; the limit is {_MOST_ENTRIES:,}")
+    scale = 1e3  # the solver's tolerances are absolute
+    errors = sparse.identity(safer.size)
+    products = sparse.kron(sparse.csr_array(other * scale), sparse.identity(targets))
+    sums = sparse.kron(sparse.identity(sources), np.full((1, targets), scale))
+    result = linprog(
+        np.r_[np.zeros(sources * targets), np.ones(2 * safer.size)],
+        A_eq=sparse.bmat([[products, errors, -errors], [sums, None, None]], format="csr"),
+        b_eq=np.r_[safer.ravel(), np.ones(sources)] * scale,
+        options={"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
+    )
+    if result.x is None or result.eqlin is None:
+        raise InputError(f"the linear program that compares these channels failed: {result.message}")
+    processing = np.maximum(result.x[: sources * targets].reshape(sources, targets), 0)
+    return processing / processing.sum(axis=1, keepdims=True), result.eqlin.marginals[: safer.size].reshape(safer.shape).T

@@ -1,0 +1,109 @@
+"""Near the last answer, few rows and columns of a program matter, so the masters get only those."""
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+from ..clock import Clock
+from .interior import interior
+from .program import Point, Program
+from .simplex import simplex
+
+_SMALL = 20_000  # entries of a program that is solved whole
+_SPARE_COLUMNS = 200
+
+
+class Sifter:
+    """Serves one program, which may grow between calls, and picks the master for it."""
+
+    def __init__(self) -> None:
+        self.approximate = False  # whether the last point was only as accurate as asked
+        self._last: Point | None = None
+        self._rows, self._attacks, self._columns = _WorkingSet(), _WorkingSet(), _WorkingSet()
+
+    def solve(self, program: Program, accuracy: float, swap: bool, clock: Clock) -> tuple[Point | None, bool]:
+        """A point, and whether it is optimal for the whole program. If not, the next call gets closer.
+
+        `swap` asks for the master that would not be the first choice.
+        """
+        last = self._last and program.extended(self._last)
+        if last is None or is_small(program):
+            self._last = self._master(program, last, accuracy, swap, clock)
+            return self._last, True
+        rows, attacks, columns = self._choose(program, last)
+        part = program.part(rows, attacks, columns)
+        start = Point(last.mix[columns], last.attack[attacks], last.chances[rows], last.prices)
+        if (found := self._master(part, start, accuracy, swap, clock)) is None:
+            return None, True
+        self._last = point = Point(*map(_spread, found[:3], (columns, attacks, rows)), found.prices)
+        missed = program.value(point.mix) - part.value(found.mix) + part.totals(found).min() - program.totals(point).min()
+        return point, missed <= accuracy + 1e-14 * part.size()
+
+    def _master(self, program: Program, start: Point | None, accuracy: float, swap: bool, clock: Clock) -> Point | None:
+        was, self.approximate = self.approximate, suits_interior(program) != swap
+        if swap or (was and not self.approximate):  # an interior point suggests no basis
+            start = None
+        return (interior if self.approximate else simplex)(program, start, accuracy / 4, clock)
+
+    def _choose(self, program: Program, point: Point) -> tuple[Array, Array, Array]:
+        """What the point uses, and what comes nearest to being of use."""
+        scores, cell_values = program.scores(point.mix)
+        values, owners = program.attack_values(point.mix, cell_values), program.owners[program.cells]
+        used = 1e-4 if self.approximate else 0
+        attacks, columns = (weights > used * weights.max() for weights in (point.attack, point.mix))
+        rows, support = (point.chances > 100 * used) & attacks[owners], int(columns.sum())
+
+        _add_least(attacks, -values, 4 + attacks.sum() // 4)
+        attacks = self._attacks.renew(attacks)
+        _add_least(columns, program.totals(point), _SPARE_COLUMNS)
+        if len(program.costs):  # keep a mix that meets the budget within reach
+            columns[program.costs.argmin() if len(program.costs) == 1 else slice(None)] = True
+        slacks = cell_values[program.cells] - scores
+        rows[_best_rows(program, slacks)] = True
+        rows &= attacks[owners]
+        _add_least(rows, np.where(attacks[owners], slacks + (values.max() - values[owners]) / 10, np.inf), 20 + support * (3 if self.approximate else 1))
+        return self._rows.renew(rows) & attacks[owners], attacks, self._columns.renew(columns)
+
+
+def is_small(program: Program) -> bool:
+    return program.gains.size + program.linear.size <= _SMALL
+
+
+def suits_interior(program: Program) -> bool:
+    """Simplex pivots are slow on full matrices, and many on tall ones."""
+    rows = len(program.gains) + len(program.linear)
+    filled = (np.count_nonzero(program.gains) + np.count_nonzero(program.linear)) / (rows * program.columns)
+    return not is_small(program) and bool(filled > 0.6 or rows > 8 * program.columns)
+
+
+class _WorkingSet:
+    """Members stay for a while after they were last wanted: longer each time they come back, so nothing cycles."""
+
+    def __init__(self) -> None:
+        self._left = self._patience = np.zeros(0)
+
+    def renew(self, wanted: Array) -> Array:
+        new = np.zeros(len(wanted) - len(self._left))
+        self._left, self._patience = np.concatenate([self._left, new]) - 1, np.concatenate([self._patience, new])
+        back = wanted & (self._left < 0)
+        self._patience[back] = np.maximum(1, 3 * self._patience[back])
+        self._left[wanted] = self._patience[wanted]
+        return self._left >= 0
+
+
+def _best_rows(program: Program, slacks: Array) -> Array:
+    """One row of each cell that has no slack."""
+    best = np.empty(len(program.owners), dtype=int)
+    tight = np.flatnonzero(slacks == 0)
+    best[program.cells[tight]] = tight
+    return best
+
+
+def _add_least(chosen: Array, scores: Array, count: int) -> None:
+    left = np.flatnonzero(~chosen & (scores < np.inf))
+    chosen[left[np.argsort(scores[left], kind="stable")[:count]]] = True
+
+
+def _spread(values: Array, chosen: Array) -> Array:
+    whole = np.zeros(len(chosen))
+    whole[chosen] = values
+    return whole

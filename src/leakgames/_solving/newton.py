@@ -1,0 +1,92 @@
+"""A smooth measure has a guess for every belief, and cuts close in on the right ones slowly. Newton's method is fast."""
+
+import numpy as np
+
+from .._foundations.numbers import Array
+from .._games.storage.base import Bets
+from .clock import Clock
+from .masters.interior import interior
+from .masters.program import Point
+from .outcome import Outcome
+from .restricted import Restricted
+from .tidy import tidy, without_dust, within_budget
+
+_MOST_STEPS = 200
+_PATIENCE = 12  # steps in which the gap does not shrink by a tenth, before cuts take over
+
+
+def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
+    """Each step solves the program of the tangents at the current mix, plus the curvature there.
+
+    The tangents are guesses like any other, so the step's duals are a certificate.
+    """
+    board, defences, gaps = whole.board, whole.defences, []
+    weights = within_budget(whole.program, np.full(len(defences), 1 / len(defences)))
+    playing = best.attack.mix._replace(weights=np.ones(1))
+    for step in range(_MOST_STEPS):
+        local = whole.afresh(defences)
+        upper, _ = local.add_best_attacks(weights, -np.inf, 0, 2 * len(playing.actions), keep=playing.actions)
+        local.program.curvature = _curvature(local, weights, *playing), weights
+        accuracy = max(gap, min(1e-3, best.gap) ** 1.5) / 20
+        if (point := interior(local.program, None, accuracy, clock)) is None:
+            return
+        if local.affords(weights):
+            best.offer_mix(local.mix(weights), upper)
+        attack, lower, better = local.price(point, gap / 8)
+        best.offer_attack(attack, lower)
+        if best.gap <= gap / 2:
+            return _sweep(local, point, best, gap)
+        gaps.append(best.gap)
+        if step >= _PATIENCE and not gaps[-1] < 0.9 * gaps[-_PATIENCE]:
+            return
+        if best.upper is not None:
+            best.report()
+        kept = point.attack > 1e-6
+        playing = playing._make([local.attacks[kept], point.attack[kept]])
+        weights = _line_search(local, weights, within_budget(local.program, point.mix), upper + gap / 100, best.gap)
+        if len(better):
+            # A new action starts with a little weight, as the slope at zero can be infinite.
+            defences = np.concatenate([defences, better])
+            weights = np.concatenate([weights, np.full(len(better), min(1e-2, best.gap) / len(better) / 10)])
+            weights = within_budget(whole.afresh(defences).program, weights / weights.sum())
+
+
+def _curvature(local: Restricted, weights: Array, attacks: Array, shares: Array) -> Array:
+    """The Hessian, in the mix, of the attacks' expected vulnerability."""
+    board, total = local.board, np.zeros((len(weights), len(weights)))
+    for batch in board.storage._columns(local.mix(weights), attacks, board.prior):
+        columns, entries = np.nonzero(batch.joint > 1e-200)
+        if len(columns):
+            secrets = (entries if batch.secrets is None else batch.secrets[columns, entries])[:, None]
+            bets = Bets(attacks[batch.channels[columns]], batch.outputs[columns], secrets, board.prior[secrets])
+            roots = board.measure.curvature(batch.joint[columns, entries], columns, board.storage._payouts(bets, local.defences))
+            roots *= np.sqrt(shares[batch.channels[columns]])[:, None]
+            total += roots.T @ roots
+    return total
+
+
+def _line_search(local: Restricted, weights: Array, target: Array, ceiling: float, gap: float) -> Array:
+    """Stay inside the simplex, where the curvature is finite, and back off while the value would rise."""
+    length = max(0.9, 1 - max(gap, 1e-6))
+    for _ in range(8):
+        moved = weights + length * (target - weights)
+        if local.board.values(local.mix(moved), local.attacks).max() <= ceiling + min(gap, 1) / 10:
+            break
+        length /= 3
+    return np.asarray(moved)
+
+
+def _sweep(local: Restricted, point: Point, best: Outcome, gap: float) -> None:
+    """Remove the dust that an interior point leaves on both strategies."""
+    attack, lower, _ = local.price(tidy(local.program, point, gap / 8), gap)
+    if best.upper - lower <= 0.75 * gap:
+        best.attack, best.lower = attack, lower
+    weights = local.weights(best.mix)
+
+    def value(weights: Array) -> float:
+        mix = local.mix(weights)
+        return float(local.board.values(mix, local.best_attacks(mix)).max())
+
+    weights = without_dust(local.program, weights, value, best.lower + gap)
+    if (upper := value(weights)) <= best.lower + gap and local.affords(weights):
+        best.mix, best.upper = local.mix(weights), upper
