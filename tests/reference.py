@@ -1,5 +1,6 @@
 """The independent reference: every game as one whole linear program, with all guesses and all rules written out."""
 
+from functools import partial
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -30,7 +31,8 @@ def min_max(scores, charges=0, costs=None, budget=None):
     if budget is not None:
         rows.append([np.atleast_2d(costs), None, None])
         limits = np.r_[limits, np.full(len(np.atleast_2d(costs)), budget)]
-    result = linprog(
+    solve = partial(
+        linprog,
         np.r_[np.zeros(defences + cells), 1],
         A_ub=sparse.bmat([[None if block is None else sparse.coo_array(block) for block in row] for row in rows]),
         b_ub=limits,
@@ -39,6 +41,9 @@ def min_max(scores, charges=0, costs=None, budget=None):
         bounds=[(0, None)] * defences + [(None, None)] * (cells + 1),
         options={"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
     )
+    result = solve()
+    if not result.success:  # the default method now and then fails on entries of very different sizes
+        result = solve(method="highs-ipm", options={"presolve": False})
     assert result.success, result.message
     return result.fun / scale
 

@@ -4,12 +4,12 @@ import os
 
 import numpy as np
 import pytest
+import reference
+from samples import KINDS, awkward_game, random_measure
 
 import leakgames as lg
-import reference
 from leakgames._solving import generation
 from leakgames._solving.masters import sifting
-from samples import KINDS, awkward_game, random_measure
 
 SEEDS = range(int(os.environ.get("LEAKGAMES_SEEDS", 30)))
 
@@ -30,7 +30,12 @@ def setting(seed, **sizes):
     budget = round(costs.min() + random.choice([0, 0.1, 0.5, 3]), 1)
     options = [{}, {}, {"budget": budget}, {"cost_weight": 0.125}, {"budget": budget, "cost_weight": 0.25}][seed % 5]
     game = lg.Game(channels, prior, measure, costs=costs)
-    return game, options, scale, lambda kind, **more: reference.value(channels, prior, plain, kind, costs, **options | more)
+    return (
+        game,
+        options,
+        scale,
+        lambda kind, **more: reference.value(channels, prior, plain, kind, costs, **options | more),
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)

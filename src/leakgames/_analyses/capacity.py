@@ -70,7 +70,9 @@ def _shannon(matrix: Array) -> tuple[float, float, Array]:
         plain, unit = _solve(slack / prior, matrix / np.sqrt(outputs), np.stack([pull, np.ones(len(prior))], axis=1)).T
         step = plain - unit * plain.sum() / unit.sum()
         slack_step = (barrier - slack * step) / prior - slack
-        length = 1 / max(1.0, *(float(-(change / now).min()) / 0.95 for change, now in [(step, prior), (slack_step, slack)]))
+        length = 1 / max(
+            1.0, *(float(-(change / now).min()) / 0.95 for change, now in [(step, prior), (slack_step, slack)])
+        )
         prior, slack = (prior + length * step) / (prior + length * step).sum(), slack + length * slack_step
     return lower / math.log(2), max(upper, lower, 0) / math.log(2), best
 

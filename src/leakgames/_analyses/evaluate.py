@@ -64,10 +64,14 @@ def _attacker_follows(game: Game, board: Board, mix: Mix, attacker: Any) -> tupl
 
 def _read_defence(game: Game, mix: Any, kind: Kind, exact: bool) -> Defence:
     if _is_by_leader(mix) and not kind.defender_follows:
-        raise InputError(f"in game {kind.name} the defender does not see the attack, so give one mix, not one an attack")
+        raise InputError(
+            f"in game {kind.name} the defender does not see the attack, so give one mix, not one an attack"
+        )
     if _is_by_leader(mix):
         attacks = list(range(game.attacker.size))
-        return Defence(tuple(_read_replies(mix, game.attacker, game.defender, attacks, "the mix", exact)), np.array(attacks))
+        return Defence(
+            tuple(_read_replies(mix, game.attacker, game.defender, attacks, "the mix", exact)), np.array(attacks)
+        )
     if kind.name == "VIm" and isinstance(mix, Mapping) and mix and all(isinstance(key, tuple) for key in mix):
         if game.defender.find(next(iter(mix))) is None:
             rules = read_rules(mix, game.defender, game.attacker)
@@ -78,10 +82,14 @@ def _read_defence(game: Game, mix: Any, kind: Kind, exact: bool) -> Defence:
 
 
 def _is_by_leader(strategy: Any) -> bool:
-    return isinstance(strategy, Mapping) and any(isinstance(v, Mapping | list | tuple | np.ndarray) for v in strategy.values())
+    return isinstance(strategy, Mapping) and any(
+        isinstance(v, Mapping | list | tuple | np.ndarray) for v in strategy.values()
+    )
 
 
-def _read_replies(strategy: Any, leader: AnyLabels, follower: AnyLabels, needed: list[int], name: str, exact: bool) -> list[Mix]:
+def _read_replies(
+    strategy: Any, leader: AnyLabels, follower: AnyLabels, needed: list[int], name: str, exact: bool
+) -> list[Mix]:
     if not _is_by_leader(strategy):
         return [_read_mix(strategy, follower, name, exact)] * len(needed)
     given = by_position(strategy, leader, name)
@@ -101,7 +109,9 @@ def _read_mix(mix: Any, labels: AnyLabels, name: str, exact: bool) -> Mix:
         if not (given := by_position(mix, labels, name)):
             raise InputError(f"{name} is empty")
         actions = positions(sorted(given))
-        numbers = read_distribution([given[a] for a in actions.tolist()], Labels(labels[a] for a in actions.tolist()), name)
+        numbers = read_distribution(
+            [given[a] for a in actions.tolist()], Labels(labels[a] for a in actions.tolist()), name
+        )
     else:
         numbers = read_distribution(mix, labels, name)
         actions = np.arange(len(numbers.floats))

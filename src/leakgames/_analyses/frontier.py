@@ -61,7 +61,10 @@ def frontier(
     solver = Solver(game, problem, clock, reused=True)
     free = Solver(game, replace(problem, budget=None), clock).solve()
     assert free.cost is not None
-    points = [solver.solve(fraction(cost, "a cost")) for cost in sorted({solver.cheapest[1], max(free.cost, solver.cheapest[1])})]
+    points = [
+        solver.solve(fraction(cost, "a cost"))
+        for cost in sorted({solver.cheapest[1], max(free.cost, solver.cheapest[1])})
+    ]
     with clock.running():
         while (worst := _error(points)) > (target := noise if len(points) < solves else allowed):
             # Sweep the worst stretches from left to right, so that each solve starts near the one before.

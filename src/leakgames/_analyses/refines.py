@@ -49,7 +49,9 @@ def _nearest_processing(safer: Array, other: Array) -> tuple[Array, Array]:
 
     sources, targets = other.shape[1], safer.shape[1]
     if (entries := np.count_nonzero(other) * targets + sources * targets) > _MOST_ENTRIES:
-        raise InputError(f"comparing these channels needs a program of {entries:,} entries; the limit is {_MOST_ENTRIES:,}")
+        raise InputError(
+            f"comparing these channels needs a program of {entries:,} entries; the limit is {_MOST_ENTRIES:,}"
+        )
     scale = 1e3  # the solver's tolerances are absolute
     errors = sparse.identity(safer.size)
     products = sparse.kron(sparse.csr_array(other * scale), sparse.identity(targets))
@@ -63,4 +65,6 @@ def _nearest_processing(safer: Array, other: Array) -> tuple[Array, Array]:
     if result.x is None or result.eqlin is None:
         raise InputError(f"the linear program that compares these channels failed: {result.message}")
     processing = np.maximum(result.x[: sources * targets].reshape(sources, targets), 0)
-    return processing / processing.sum(axis=1, keepdims=True), result.eqlin.marginals[: safer.size].reshape(safer.shape).T
+    return processing / processing.sum(axis=1, keepdims=True), result.eqlin.marginals[: safer.size].reshape(
+        safer.shape
+    ).T

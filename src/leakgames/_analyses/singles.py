@@ -37,7 +37,9 @@ def singles(game: Game, solutions: Iterable[Solution]) -> Singles:
     elif complete := not isinstance(board.storage, Model) or count * game.attacker.size <= _MODEL_PAYOFFS:
         defences = np.arange(count)
     else:
-        used = sorted({action for solution in solutions for action in actions_in(solution.certificate.defence).tolist()})
+        used = sorted(
+            {action for solution in solutions for action in actions_in(solution.certificate.defence).tolist()}
+        )
         defences = positions(sorted({used[(len(used) - 1) * i // (_MOST_SAMPLED - 1)] for i in range(_MOST_SAMPLED)}))
     if complete and game._single is None:
         values = board.table().max(axis=1)
@@ -45,4 +47,6 @@ def singles(game: Game, solutions: Iterable[Solution]) -> Singles:
         defences = defences[:_MOST_SAMPLED]
         values = np.array([attack_values(board, Defence((board.certain(d),)))[1].max() for d in defences])
     costs = board.costs_of(defences)[0].tolist() if board.has_costs else [None] * len(defences)
-    return Singles([Single(game.defender[d], plain(v), c) for d, v, c in zip(defences.tolist(), values, costs)], complete)
+    return Singles(
+        [Single(game.defender[d], plain(v), c) for d, v, c in zip(defences.tolist(), values, costs)], complete
+    )

@@ -1,10 +1,11 @@
 """How the library refuses input, and how it remarks on input that it accepts."""
 
-import difflib
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -40,6 +41,20 @@ def listing(items: Iterable[object], most: int = 6) -> str:
 
 def suggestion(word: object, known: Iterable[object]) -> str:
     """A sentence that helps to mend an unknown name."""
+    import difflib
+
     names = [str(name) for name in islice(known, 1000)]
     close = difflib.get_close_matches(str(word)[:200], names, n=1, cutoff=0.7)
     return f"Did you mean {brief(close[0])}?" if close else f"Known: {listing(names, 12)}."
+
+
+def failure(error: BaseException) -> str:
+    """An exception in a user's code, with the last line of theirs that it passed through."""
+    package = str(Path(__file__).parents[1])
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not frame.filename.startswith((package, "<frozen"))
+    ]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"

@@ -144,7 +144,9 @@ def read_distribution(values: Any, labels: AnyLabels, name: str) -> Numbers:
     if isinstance(values, Numbers):
         return values
     if values is None:
-        return Numbers(read_only(np.full(labels.size, 1 / labels.size)), np.ones(labels.size, dtype=int), normalised=True)
+        return Numbers(
+            read_only(np.full(labels.size, 1 / labels.size)), np.ones(labels.size, dtype=int), normalised=True
+        )
     return read_distributions(
         _in_order(values, labels, name, 0),
         lambda at: f"{name}[{brief(labels[at[0]])}]",

@@ -105,9 +105,9 @@ class Numbers:
 
     def as_written(self) -> Any:
         """Nested lists, fit for JSON, that read back as the same numbers."""
-        if self.given.dtype != object:
-            return self.given.astype(float).tolist()
-        return np.frompyfunc(fraction_text, 1, 1)(self.given).tolist()
+        if self.given.dtype == object:
+            return np.frompyfunc(fraction_text, 1, 1)(self.given).tolist()
+        return (self.given.astype(str).astype(float) if self.given.dtype.kind == "f" else self.floats).tolist()
 
 
 def as_array(values: Any, name: str, dimensions: int) -> Array:

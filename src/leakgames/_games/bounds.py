@@ -25,7 +25,9 @@ def bounds(board: Board, problem: Problem, certificate: Certificate) -> Bounds:
     lower, upper = lower_bound(board, problem, attack), upper_bound(board, problem.kind, defence)
     if board.exact:
         return Bounds(lower, upper, 0)
-    rounding = _rounding(board, defence, [lower, upper], len(attack.chances)) + _cost_rounding(board, problem, certificate)
+    rounding = _rounding(board, defence, [lower, upper], len(attack.chances)) + _cost_rounding(
+        board, problem, certificate
+    )
     least = 0.0 if isinstance(board.measure, Epsilon) else -np.inf
     most = np.inf if board.cost_weight else board.measure.ceiling
     return Bounds(max(float(lower) - rounding, least), min(float(upper) + rounding, most), rounding)
@@ -145,7 +147,9 @@ def _least_ratio(board: Board, attack: Attack) -> float:
     left, least = np.arange(board.defence_count), np.inf
     for _, rows in groups(np.zeros(len(attack.chances)) if attack.stages is None else attack.stages):
         if len(left):
-            above, below = (attack.chances[rows] @ terms for terms in ratio_terms(board, *attack.guesses.take(rows), left))
+            above, below = (
+                attack.chances[rows] @ terms for terms in ratio_terms(board, *attack.guesses.take(rows), left)
+            )
             touched = (above > 0) | (below > 0)
             least = log_ratio(above[touched], below[touched]).min(initial=least)
             left = left[~touched]

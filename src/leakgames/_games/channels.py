@@ -72,7 +72,9 @@ def _from_mapping(channels: Mapping[Any, Any], labels: dict[str, Any]) -> tuple[
         read_labels(dict.fromkeys(key[side] for key in channels) if labels[name] is None else labels[name], name)
         for side, name in enumerate(["defender", "attacker"])
     )
-    secrets, outputs = (labels[name] if labels[name] is None else read_labels(labels[name], name) for name in Axes._fields[2:])
+    secrets, outputs = (
+        labels[name] if labels[name] is None else read_labels(labels[name], name) for name in Axes._fields[2:]
+    )
     found: dict[tuple[int, int], Channel] = {}
     for (d, a), given in channels.items():
         pair = position_of(defender, d, "defender action"), position_of(attacker, a, "attacker action")

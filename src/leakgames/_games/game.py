@@ -114,7 +114,9 @@ class Game(Displayed):
 
     def payoffs(self, *, exact: bool = False) -> Array:
         """The table u(d, a): the posterior vulnerability of each channel."""
-        return np.asarray(np.frompyfunc(plain, 1, 1)(self._exact_board.table())) if exact else self._board.table().copy()
+        return (
+            np.asarray(np.frompyfunc(plain, 1, 1)(self._exact_board.table())) if exact else self._board.table().copy()
+        )
 
     @cached_property
     def _board(self) -> Board:

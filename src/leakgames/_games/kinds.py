@@ -30,8 +30,8 @@ KINDS = {
     ]
 }
 
-# Pairs (higher, lower) of the order that holds in every game, with all rules allowed.
-ORDER = [("II", "I"), ("I", "III"), ("I", "IV"), ("III", "VIm"), ("IV", "VIm")]
+# Pairs (higher, lower) of the order that holds in every game.
+ORDER = [("II", "I"), ("I", "III"), ("I", "IV"), ("III", "VIb"), ("IV", "VIb")]
 
 _SPELLINGS = {text.lower(): kind for kind in KINDS.values() for text in (kind.name, kind.spelling)}
 

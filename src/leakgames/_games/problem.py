@@ -75,7 +75,9 @@ def check_problem(game: Game, problem: Problem) -> None:
     if problem.exact:
         board.measure.rational()
     if not problem.tolerance > 0:
-        raise InputError(f"the tolerance must be above 0, not {problem.tolerance:g}; for no error at all, use exact mode")
+        raise InputError(
+            f"the tolerance must be above 0, not {problem.tolerance:g}; for no error at all, use exact mode"
+        )
     if problem.cost_weight < 0:
         raise InputError(f"cost_weight must be 0 or more, not {float(problem.cost_weight):g}")
     if problem.rules is not None and kind != "VIm":

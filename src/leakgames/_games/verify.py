@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._foundations.errors import InputError, brief
-from .._foundations.numbers import EPSILON, Array
+from .._foundations.numbers import EPSILON, Array, as_array, read_numbers
 from .board import Board
 from .bounds import bounds, chance_totals, within_budget
 from .certificate import Attack, Defence
-from .game import Game, require_game, restated
+from .game import Game, require_game
 from .problem import Problem, check_problem, identity_of
 from .solution import STATUSES, Solution, described
 from .storage.base import Mix
@@ -58,7 +58,9 @@ def _require(condition: Any, flaw: str) -> None:
 
 def _board_for(game: Game, solution: Solution) -> Board:
     problem = solution.problem
-    _require(solution.kind == problem.kind.name, f"the certificate is for game {problem.kind.name}, not {solution.kind}")
+    _require(
+        solution.kind == problem.kind.name, f"the certificate is for game {problem.kind.name}, not {solution.kind}"
+    )
     if problem.game is not game:
         theirs, ours = identity_of(problem.game), identity_of(game)
         _require(
@@ -67,10 +69,13 @@ def _board_for(game: Game, solution: Solution) -> Board:
         )
         _require(theirs.measure == ours.measure, "the measure that the solution states is not the game's")
         try:
-            same_prior = np.allclose(restated(game, theirs.prior).prior, game.prior, rtol=1e-9, atol=0)
-        except InputError:
-            same_prior = False
-        _require(same_prior, "the prior that the solution states is not the game's")
+            stated = read_numbers(as_array(theirs.prior, "the prior", 1), lambda _: "the prior").floats
+        except InputError as error:
+            raise _Flaw(str(error)) from None
+        same_prior = len(stated) == len(game.prior) and np.allclose(
+            stated, game.prior * stated.sum(), rtol=1e-6, atol=0
+        )
+        _require(same_prior and stated.any(), "the prior that the solution states is not the game's")
     try:
         check_problem(game, problem)
     except InputError as error:
@@ -113,7 +118,9 @@ def _check_defence(board: Board, problem: Problem, defence: Defence) -> None:
     if rules is not None:
         _check_rules(board, rules)
     if problem.rules is not None:
-        _require(rules is not None and np.array_equal(rules, problem.rules), "the defence's rules are not those allowed")
+        _require(
+            rules is not None and np.array_equal(rules, problem.rules), "the defence's rules are not those allowed"
+        )
     for mix in defence.mixes:
         _check_mix(board, mix, board.defence_count if rules is None else len(rules), "the defender's mix")
     if problem.budget is not None:
@@ -137,7 +144,9 @@ def _check_attack(board: Board, problem: Problem, attack: Attack) -> None:
         _require(not board.visible, f"game {problem.kind.name} takes no guessing rule")
         fits = _within(attacks, board.attack_count) and _within(outputs, board.storage._shape[3])
         _require(fits, "the guessing rule names an attack or output that the game lacks")
-        _require(board.measure.allows(guesses), f"the guessing rule has a guess that {board.measure.name} does not allow")
+        _require(
+            board.measure.allows(guesses), f"the guessing rule has a guess that {board.measure.name} does not allow"
+        )
         most = 1 if board.exact else 1 + 32 * EPSILON
         _require((chance_totals(attack) <= most).all(), "the guessing rule's chances for one output add up to over 1")
 

@@ -20,7 +20,9 @@ from .slicing import slices
 _REPLIES_A_ROUND = 8
 
 
-def make_exact(board: Board, floats: Board, rough: Outcome, cheapest: Mix | None, budget: Any, only: int | None, clock: Clock) -> Outcome:
+def make_exact(
+    board: Board, floats: Board, rough: Outcome, cheapest: Mix | None, budget: Any, only: int | None, clock: Clock
+) -> Outcome:
     """`floats` is the same board in floats, and `rough` is its answer."""
     defences = positions(sorted({*rough.mix.actions.tolist(), *(cheapest.actions.tolist() if cheapest else ())}))
     budget, attack = board.number(budget or 0), board.certain(rough.attack.mix.actions[0])

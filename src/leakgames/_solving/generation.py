@@ -85,7 +85,9 @@ class Generation:
         """The master overshot. The guesses that matter are those near the best mix, so add them too."""
         restricted = self._restricted
         weights = 0.2 * weights + 0.8 * restricted.weights(best.mix)
-        upper, grown = restricted.add_best_attacks(weights, restricted.program.value(weights) + restricted.floor, margin)
+        upper, grown = restricted.add_best_attacks(
+            weights, restricted.program.value(weights) + restricted.floor, margin
+        )
         if restricted.affords(weights):
             best.offer_mix(restricted.mix(weights), upper)
         return grown

@@ -9,7 +9,7 @@ from .masters.interior import interior
 from .masters.program import Point
 from .outcome import Outcome
 from .restricted import Restricted
-from .tidy import tidy, without_dust, within_budget
+from .tidy import tidy, within_budget, without_dust
 
 _MOST_STEPS = 200
 _PATIENCE = 12  # steps in which the gap does not shrink by a tenth, before cuts take over
@@ -59,7 +59,9 @@ def _curvature(local: Restricted, weights: Array, attacks: Array, shares: Array)
         if len(columns):
             secrets = (entries if batch.secrets is None else batch.secrets[columns, entries])[:, None]
             bets = Bets(attacks[batch.channels[columns]], batch.outputs[columns], secrets, board.prior[secrets])
-            roots = board.measure.curvature(batch.joint[columns, entries], columns, board.storage._payouts(bets, local.defences))
+            roots = board.measure.curvature(
+                batch.joint[columns, entries], columns, board.storage._payouts(bets, local.defences)
+            )
             roots *= np.sqrt(shares[batch.channels[columns]])[:, None]
             total += roots.T @ roots
     return total

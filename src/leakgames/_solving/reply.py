@@ -11,7 +11,11 @@ from .._games.storage.base import Mix
 
 
 def best_reply(
-    board: Board, priced: Callable[[Array], tuple[Array, Array]], cheapest: Mix | None, budget: Any, payoff: Callable[[int], Any]
+    board: Board,
+    priced: Callable[[Array], tuple[Array, Array]],
+    cheapest: Mix | None,
+    budget: Any,
+    payoff: Callable[[int], Any],
 ) -> tuple[Mix, Any, Array]:
     """The mix, its value, and the budget's price. `priced(prices)` gives actions and their payoff + price · cost.
 

@@ -60,7 +60,9 @@ class Restricted:
         """The attacker's side of a point, the lower bound that it proves, and new actions that do better against it."""
         program, played = self.program, self.program.played(point)
         rows = np.flatnonzero(played)
-        attack = Attack(_support(self.attacks, point.attack), self._guesses.take(rows), point.chances[rows], point.prices)
+        attack = Attack(
+            _support(self.attacks, point.attack), self._guesses.take(rows), point.chances[rows], point.prices
+        )
         bound = float(program.totals(point).min()) + self.floor
         if self.has_every_defence:
             return attack, bound, self.defences[:0]
@@ -82,7 +84,9 @@ class Restricted:
         batches = None
         if not board.visible and len(attacks) * secrets * outputs <= CHUNK:  # small enough to keep for their guesses
             batches = list(board.storage._columns(mix, attacks, board.prior))
-            values = board.measure.vulnerabilities(batches, len(attacks)) + board.charges(mix.actions, attacks) @ mix.weights
+            values = (
+                board.measure.vulnerabilities(batches, len(attacks)) + board.charges(mix.actions, attacks) @ mix.weights
+            )
         else:
             values = board.values(mix, attacks)
         # While columns are missing, the mix says little about which attacks will matter in the end.
@@ -146,7 +150,9 @@ class Restricted:
         values = self.board.measure.vulnerabilities([own], len(batch.joint))
         if not fallback.any():
             return values
-        return np.asarray(values - (batch.joint * (fallback if batch.secrets is None else fallback[batch.secrets])).sum(1))
+        return np.asarray(
+            values - (batch.joint * (fallback if batch.secrets is None else fallback[batch.secrets])).sum(1)
+        )
 
     def _add_rows(self, keys: Array, guesses: Array) -> int:
         program, outputs = self.program, self.board.storage._shape[3]

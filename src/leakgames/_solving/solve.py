@@ -26,5 +26,7 @@ def solve(
     A time limit or Ctrl-C ends the search early. The solution's `status` then says so, and its bounds still hold.
     """
     clock = Clock(time_limit)
-    problem = read_problem(game, kind, exact=exact, tolerance=tolerance, budget=budget, cost_weight=cost_weight, rules=rules)
+    problem = read_problem(
+        game, kind, exact=exact, tolerance=tolerance, budget=budget, cost_weight=cost_weight, rules=rules
+    )
     return Solver(game, problem, clock).solve(problem.budget)

@@ -67,7 +67,12 @@ class Solver:
             reply = self._visible_reply if kind.visible else self._simultaneous
             fallback = cheapest or board.certain(0)
             return answer_attacks(
-                board, lambda attack: reply(cheapest, budget, attack), fallback, budget is not None, self._gap, self._clock
+                board,
+                lambda attack: reply(cheapest, budget, attack),
+                fallback,
+                budget is not None,
+                self._gap,
+                self._clock,
             )
         found = self._simultaneous(cheapest, budget, None)
         return Certificate(Defence((found.mix,), rules=self._problem.rules), found.attack)
@@ -88,7 +93,9 @@ class Solver:
         mix, cost = self.cheapest
         if not within_budget(self._board, Defence((mix,)), budget):
             least = cost if self._board.exact else f"{cost:.15g}"
-            raise InputError(f"no defence fits the budget {float(budget):.15g}; the cheapest possible budget is {least}")
+            raise InputError(
+                f"no defence fits the budget {float(budget):.15g}; the cheapest possible budget is {least}"
+            )
         return mix
 
     def _simultaneous(self, cheapest: Mix | None, budget: Any, only: int | None) -> Outcome:
@@ -96,7 +103,9 @@ class Solver:
             return self._least_epsilon(only)
         board = self._board
         own_costs = board.costs is not None or board.attack_costs is not None
-        quotient = None if board.visible or own_costs else board.storage._quotient(only or 0, board.prior, board.measure)
+        quotient = (
+            None if board.visible or own_costs else board.storage._quotient(only or 0, board.prior, board.measure)
+        )
         if quotient is not None:
             return solve_quotient(board, quotient, only or 0, lambda game: self._solve_small(game, budget))
         generation = self._generations.get(only)
@@ -106,7 +115,9 @@ class Solver:
             if self._reused:
                 self._generations[only] = generation
         found = generation.solve(budget, self._gap, self._clock)
-        return make_exact(board, self._floats, found, cheapest, budget, only, self._clock) if self._board.exact else found
+        return (
+            make_exact(board, self._floats, found, cheapest, budget, only, self._clock) if self._board.exact else found
+        )
 
     def _solve_small(self, game: Game, budget: Any) -> Outcome:
         solver = Solver(game, replace(self._problem, game=game), self._clock)

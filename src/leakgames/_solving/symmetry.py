@@ -23,10 +23,14 @@ def solve_quotient(board: Board, quotient: Quotient, attack: int, solve: Callabl
     found = solve(Game(quotient.channels[:, None], prior, gains, costs=costs))
 
     parts = [(quotient.mixes[index], weight) for index, weight in zip(*found.mix)]
-    mix = Mix(np.concatenate([m.actions for m, _ in parts]), np.concatenate([m.weights * weight for m, weight in parts]))
+    mix = Mix(
+        np.concatenate([m.actions for m, _ in parts]), np.concatenate([m.weights * weight for m, weight in parts])
+    )
     _, outputs, guesses = found.attack.guesses
     members = [quotient.classes[guess] for guess in guesses[:, 0]]
     counts = np.array([len(secrets) for secrets in members], dtype=int)
-    rule = Guesses(np.full(counts.sum(), attack), np.repeat(outputs, counts), np.concatenate([counts[:0], *members])[:, None])
+    rule = Guesses(
+        np.full(counts.sum(), attack), np.repeat(outputs, counts), np.concatenate([counts[:0], *members])[:, None]
+    )
     chances = np.repeat(found.attack.chances / counts, counts)
     return replace(found, mix=mix, attack=Attack(board.certain(attack), rule, chances, found.attack.prices))

@@ -19,7 +19,9 @@ def tidy(program: Program, point: Point, margin: float) -> Point:
     for dust in _DUST:
         chances = np.where(point.chances > dust, point.chances, 0)
         totals = np.bincount(program.cells, chances)[program.cells]
-        swept = Point(mix, _above(point.attack, dust), chances * np.minimum(shares, 1) / np.maximum(totals, dust), point.prices)
+        swept = Point(
+            mix, _above(point.attack, dust), chances * np.minimum(shares, 1) / np.maximum(totals, dust), point.prices
+        )
         if program.totals(swept).min() >= lower - margin:
             break
     return swept

@@ -29,6 +29,7 @@ class Measure(ABC):
 
     name: str
     scale = 1.0  # the size of the largest gain; tolerances are relative to it
+    span = 1.0  # how far a guess's gain can be above the fallback, if the measure is piecewise linear
     ceiling = np.inf  # no vulnerability is higher
     piecewise_linear = True
     many_guesses = True  # far more than a column's few runners-up can stand for

@@ -58,7 +58,9 @@ class Shannon(_Beliefs):
         firsts = np.diff(columns, prepend=-1) != 0
         starts = np.flatnonzero(firsts)
         means = np.add.reduceat(slopes, starts) / np.add.reduceat(entries, starts)[:, None]
-        return np.asarray((slopes / entries[:, None] - means[np.cumsum(firsts) - 1]) * np.sqrt(entries / np.log(2))[:, None])
+        return np.asarray(
+            (slopes / entries[:, None] - means[np.cumsum(firsts) - 1]) * np.sqrt(entries / np.log(2))[:, None]
+        )
 
 
 class Convex(_Beliefs):

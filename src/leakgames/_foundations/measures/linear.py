@@ -65,7 +65,7 @@ class Guessing(Measure):
     ceiling = -1.0
 
     def _fit(self, secrets: Labels) -> None:
-        self.scale = float(len(secrets))
+        self.scale, self.span = float(len(secrets)), len(secrets) - 1.0
 
     def values(self, joint: Array) -> Array:
         return np.asarray(np.sort(joint, axis=1) @ np.arange(-joint.shape[1], 0))
@@ -97,6 +97,10 @@ class Gain(Measure):
         self._numbers = read_numbers(array, lambda at: f"the gain of guess {at[0]} for secret {at[1]}")
         self.matrix = self._numbers.floats
         self.scale = float(np.abs(self.matrix).max()) or 1.0
+        self.span, self.ceiling = (
+            float(np.ptp(self.matrix, axis=0).max()),
+            float(np.nextafter(self.matrix.max(), np.inf)),
+        )
 
     def _fit(self, secrets: Labels) -> None:
         if (width := self.matrix.shape[1]) != len(secrets):

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import Executor, Future
 from contextvars import ContextVar
 from itertools import islice
 from typing import Any
@@ -74,8 +74,10 @@ def _shares(task: Task, executor: Executor | None) -> Iterator[Share]:
             if not waiting:
                 return
             yield waiting.popleft().result()
-    except BrokenExecutor as error:
-        raise InputError(f"a worker died while it ran the program: {error}") from error
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"the executor failed while it ran the program: {error!r}") from error
     finally:
         for future in waiting:
             future.cancel()

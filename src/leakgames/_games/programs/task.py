@@ -3,16 +3,14 @@
 import pickle
 import random
 import sys
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._foundations.errors import InputError, brief
+from ..._foundations.errors import InputError, brief, failure
 from ..._foundations.labels import Labels
 from ..._foundations.numbers import Array
 from .chance import UNREPEATABLE, Branch, Runaway, current
@@ -86,6 +84,9 @@ class Task:
     def _pickled(self) -> bytes:
         import cloudpickle
 
+        module = sys.modules.get(getattr(self.program, "__module__", ""))
+        if module and module.__spec__ is None and module.__name__ != "__main__":  # a game file: no worker can import it
+            cloudpickle.register_pickle_by_value(module)
         try:
             return bytes(cloudpickle.dumps((self.program, self.defender, self.attacker, self.secrets)))
         except Exception as error:
@@ -108,11 +109,3 @@ def _generator_states() -> tuple[Any, ...]:
 
 def _place(arguments: tuple[Any, Any, Any]) -> str:
     return "for secret={}, defender={}, attacker={}".format(*map(brief, arguments))
-
-
-def failure(error: BaseException) -> str:
-    """An exception in a user's code, with the last line of theirs that it passed through."""
-    package = str(Path(__file__).parents[2])
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(package)]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"

@@ -31,7 +31,9 @@ class Plans(LazyLabels):
         digits, position = np.empty(self._digits, dtype=int), int(position)
         for place in reversed(range(self._digits)):
             position, digits[place] = divmod(position, self._attacker.size)
-        return np.split(digits if self._adaptive else np.repeat(digits, self._histories), np.cumsum(self._histories)[:-1])
+        return np.split(
+            digits if self._adaptive else np.repeat(digits, self._histories), np.cumsum(self._histories)[:-1]
+        )
 
     def at(self, position: int) -> Label:
         actions = self.actions(position)

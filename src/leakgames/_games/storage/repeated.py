@@ -22,7 +22,9 @@ _PLANS_A_ROUND = 24
 
 
 class Repeated(Model):
-    def __init__(self, base: Storage, labels: tuple[AnyLabels, ...], runs: int, adaptive: bool, redraw: bool, exact: bool = False):
+    def __init__(
+        self, base: Storage, labels: tuple[AnyLabels, ...], runs: int, adaptive: bool, redraw: bool, exact: bool = False
+    ):
         self._base, self._single, self._runs, self._adaptive, self._redraw = base, labels, runs, adaptive, redraw
         self._exact = exact
         defender, attacker, self.secrets, outputs = labels
@@ -79,7 +81,9 @@ class Repeated(Model):
         state, every_attack = self._start(mix), self._array.swapaxes(0, 1).reshape(1, defences, -1, secrets)
         for run in range(self._runs - 1):
             state = self._step(state, every_attack, run)
-        lasts = (self._step(state[part], every_attack, self._runs - 1) for part in chunks(len(state), every_attack.size))
+        lasts = (
+            self._step(state[part], every_attack, self._runs - 1) for part in chunks(len(state), every_attack.size)
+        )
         values = np.concatenate([measure.values(last[:, 0] * prior) for last in lasts])
         if not self._adaptive:
             totals = values.reshape((attacks, outputs) * self._runs).sum(axis=tuple(range(1, 2 * self._runs, 2)))

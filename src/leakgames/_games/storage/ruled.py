@@ -10,6 +10,12 @@ from ..._foundations.numbers import Array, sum_by
 from .base import Bets, Mix, Storage, groups
 
 
+def marginal(mix: Mix, replies: Array) -> Mix:
+    """The mix of actions that a mix of rules plays against one attack, to which rule i replies with `replies[i]`."""
+    actions, owners = np.unique(replies[mix.actions], return_inverse=True)
+    return Mix(actions, sum_by(owners, mix.weights, len(actions)))
+
+
 class Ruled(Storage):
     def __init__(self, base: Storage, rules: Array):
         self._base, self._rules = base, rules
@@ -23,8 +29,7 @@ class Ruled(Storage):
         replies = self._rules[mix.actions][:, attacks].T
         seen: dict[tuple[int, ...], int] = {}
         for _, indices in groups(np.array([seen.setdefault(tuple(row), len(seen)) for row in replies.tolist()])):
-            actions, owners = np.unique(replies[indices[0]], return_inverse=True)
-            yield Mix(actions, sum_by(owners, mix.weights, len(actions))), indices
+            yield marginal(mix, self._rules[:, attacks[indices[0]]]), indices
 
     def _columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         for marginal, indices in self._marginals(mix, attacks):
@@ -36,6 +41,13 @@ class Ruled(Storage):
         for marginal, indices in self._marginals(mix, attacks):
             values[indices] = self._base._vulnerabilities(marginal, attacks[indices], prior, measure)
         return values
+
+    def _payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
+        payoffs = np.empty((len(defences), len(attacks)), dtype=prior.dtype)
+        for index, attack in enumerate(attacks):
+            actions, owners = np.unique(self._rules[defences, attack], return_inverse=True)
+            payoffs[:, index] = self._base._payoffs(actions, attacks[index : index + 1], prior, measure)[owners, 0]
+        return payoffs
 
     def _payouts(self, bets: Bets, defences: Array) -> Array:
         payouts = np.empty((len(bets.attacks), len(defences)), dtype=bets.stakes.dtype)

@@ -18,7 +18,9 @@ _MOST_STEPS = 100
 def interior(program: Program, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
     system = _System(program)
     with np.errstate(all="ignore"):
-        mix, duals = _iterate(system, system.warm_start(program, start) if start else system.start(), accuracy / system.size, clock)
+        mix, duals = _iterate(
+            system, system.warm_start(program, start) if start else system.start(), accuracy / system.size, clock
+        )
     return system.point(mix, *system.split(duals)[:4])
 
 
@@ -99,7 +101,9 @@ class _System(Differences):
         x = _Variables(point.mix, cells, (self.linear @ point.mix + self._by_attack(cells)).max())
         played = program.played(point)
         bases = point.attack[self.owners] - self._by_cell(played[self.rows])
-        duals = np.concatenate([played[self.rows], bases, point.attack, point.prices * self.cost_size / self.size, 0 * x.mix])
+        duals = np.concatenate(
+            [played[self.rows], bases, point.attack, point.prices * self.cost_size / self.size, 0 * x.mix]
+        )
         totals = self.transposed_times(duals).mix
         self.split(duals)[4][:] = totals - totals.min()
         slacks, duals = np.maximum(-self.times(x), 0), np.maximum(duals, 0)
@@ -172,7 +176,9 @@ def _iterate(system: _System, start: _State, accuracy: float, clock: Clock) -> t
             """The step towards slacks · duals = products."""
             target = (products + duals * excess) / slacks
             pull = system.transposed_times(target)
-            step, attacks, rise = system.newton(_Variables(wanted - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum())
+            step, attacks, rise = system.newton(
+                _Variables(wanted - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum()
+            )
             moved = system.times(step)
             change = weights * moved
             system.split(change)[2][:] = attacks
@@ -181,7 +187,9 @@ def _iterate(system: _System, start: _State, accuracy: float, clock: Clock) -> t
         try:
             _, to_slacks, to_duals, _ = direction(np.zeros(len(slacks)))
             foreseen = (slacks + _reach(slacks, to_slacks) * to_slacks) @ (duals + _reach(duals, to_duals) * to_duals)
-            step, to_slacks, to_duals, rise = direction((foreseen / gap) ** 3 * gap / len(slacks) - to_slacks * to_duals)
+            step, to_slacks, to_duals, rise = direction(
+                (foreseen / gap) ** 3 * gap / len(slacks) - to_slacks * to_duals
+            )
         except np.linalg.LinAlgError:
             break
         caution = max(0.99, 1 - foreseen / gap)

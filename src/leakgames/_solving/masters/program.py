@@ -70,7 +70,9 @@ class Program:
 
     def totals(self, point: "Point") -> Array:
         """What the duals hold each column to. The least of these is a lower bound."""
-        return np.asarray(self.played(point) @ self.gains + point.attack @ self.linear + point.prices @ (self.costs - self.budget))
+        return np.asarray(
+            self.played(point) @ self.gains + point.attack @ self.linear + point.prices @ (self.costs - self.budget)
+        )
 
     def size(self) -> float:
         """About how large the values are."""

@@ -35,7 +35,9 @@ class Sifter:
         if (found := self._master(part, start, accuracy, swap, clock)) is None:
             return None, True
         self._last = point = Point(*map(_spread, found[:3], (columns, attacks, rows)), found.prices)
-        missed = program.value(point.mix) - part.value(found.mix) + part.totals(found).min() - program.totals(point).min()
+        missed = (
+            program.value(point.mix) - part.value(found.mix) + part.totals(found).min() - program.totals(point).min()
+        )
         return point, missed <= accuracy + 1e-14 * part.size()
 
     def _master(self, program: Program, start: Point | None, accuracy: float, swap: bool, clock: Clock) -> Point | None:
@@ -60,7 +62,11 @@ class Sifter:
         slacks = cell_values[program.cells] - scores
         rows[_best_rows(program, slacks)] = True
         rows &= attacks[owners]
-        _add_least(rows, np.where(attacks[owners], slacks + (values.max() - values[owners]) / 10, np.inf), 20 + support * (3 if self.approximate else 1))
+        _add_least(
+            rows,
+            np.where(attacks[owners], slacks + (values.max() - values[owners]) / 10, np.inf),
+            20 + support * (3 if self.approximate else 1),
+        )
         return self._rows.renew(rows) & attacks[owners], attacks, self._columns.renew(columns)
 
 

@@ -71,7 +71,9 @@ def _model(form: Differences) -> Any:
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
     highs.setOptionValue("simplex_iteration_limit", 1000 + 20 * sum(block.shape))
-    highs.addVars(first_cell + cells, np.r_[-np.inf, np.zeros(first_cell + cells - 1)], np.full(first_cell + cells, np.inf))
+    highs.addVars(
+        first_cell + cells, np.r_[-np.inf, np.zeros(first_cell + cells - 1)], np.full(first_cell + cells, np.inf)
+    )
     highs.changeColCost(0, 1.0)
     starts = np.searchsorted(rows[order], np.arange(len(block)))
     highs.addRows(len(block), lowest, highest, len(order), starts, columns[order], values[order])
@@ -86,7 +88,14 @@ def _suggest_basis(highs: Any, form: Differences, start: Point, played: Array) -
     scores = form.gains @ start.mix
     values = form.linear @ start.mix
     top = values[start.attack.argmax()]
-    tight = np.concatenate([(played > 0) | (np.abs(scores) < 1e-11), (start.attack > 0) | (np.abs(values - top) < 1e-11), start.prices > 0, [True]])
+    tight = np.concatenate(
+        [
+            (played > 0) | (np.abs(scores) < 1e-11),
+            (start.attack > 0) | (np.abs(values - top) < 1e-11),
+            start.prices > 0,
+            [True],
+        ]
+    )
     basic = np.concatenate([[True], start.mix > 0, np.zeros(len(form.owners), dtype=bool)])
     basis = highspy.HighsBasis()
     basis.col_status = [status.kBasic if flag else status.kLower for flag in basic.tolist()]

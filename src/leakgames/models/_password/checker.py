@@ -37,7 +37,9 @@ def password_checker(bits: int, prior: Any = None, *, constant_time: bool = Fals
     The costs are the expected steps on a uniform input. `constant_time` adds a checker that never stops early.
     """
     if (bits := whole(bits, "bits")) > MOST_BITS:
-        raise InputError(f"a checker of {bits} bits has 2^{bits} passwords and as many attacks; the limit is {MOST_BITS} bits")
+        raise InputError(
+            f"a checker of {bits} bits has 2^{bits} passwords and as many attacks; the limit is {MOST_BITS} bits"
+        )
     return Game(PasswordChecker(bits, bool(constant_time)), prior, measure, name=f"{bits}-bit password checker")
 
 
@@ -90,7 +92,9 @@ class PasswordChecker(Model):
         if self._bits < 6 or not isinstance(measure, Bayes) or (prior != prior[0]).any():
             return None
         one, (orders, counts) = prior[:1] / prior[:1], self._even_mix
-        mixes = [Mix(orders, one * counts / self._constant), Mix(np.array([self._constant]), one)][: 1 + self._constant_time]
+        mixes = [Mix(orders, one * counts / self._constant), Mix(np.array([self._constant]), one)][
+            : 1 + self._constant_time
+        ]
         distances = np.bitwise_count(self._everyone ^ attack)
         classes = [np.flatnonzero(distances == distance) for distance in range(self._bits + 1)]
         return Quotient(mixes, classes, channels_by_distance(self._bits)[: len(mixes)])
@@ -125,16 +129,23 @@ class PasswordChecker(Model):
         for part in chunks(len(attacks), 8 * chances.size):
             joint = chances[:, attacks[part, None] ^ self._everyone] * prior
             channels = part.start + np.arange(joint.shape[1])
-            yield Columns(np.tile(channels, len(outputs)), np.repeat(outputs, len(channels)), joint.reshape(-1, len(prior)))
+            yield Columns(
+                np.tile(channels, len(outputs)), np.repeat(outputs, len(channels)), joint.reshape(-1, len(prior))
+            )
 
     def _vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
         if isinstance(measure, Bayes) and len(attacks) > 32:
             by_prior = np.argsort(-prior)
-            return np.asarray(sum(_largest_products(column, prior, by_prior, attacks) for column in self._chances(mix).T))
+            return np.asarray(
+                sum(_largest_products(column, prior, by_prior, attacks) for column in self._chances(mix).T)
+            )
         return super()._vulnerabilities(mix, attacks, prior, measure)
 
     def _payouts(self, bets: Bets, defences: Array) -> Array:
-        checked, before = (np.c_[part, np.full(len(part), fill)].T for part, fill in zip(self._steps(defences), (0, self._everyone[-1])))
+        checked, before = (
+            np.c_[part, np.full(len(part), fill)].T
+            for part, fill in zip(self._steps(defences), (0, self._everyone[-1]))
+        )
         checked, seen = checked.astype(np.uint16), (checked | before).astype(np.uint16)
         payouts = np.empty((len(bets.attacks), len(defences)), dtype=bets.stakes.dtype)
         constant = defences == self._constant
@@ -143,7 +154,9 @@ class PasswordChecker(Model):
             outputs = bets.outputs[part]
             hit = differences & seen[outputs][:, None] == checked[outputs][:, None]
             hit[:, :, constant] = self._bits - (differences > 0) == outputs[:, None, None]
-            payouts[part] = (bets.stakes[part, None] @ hit.astype(bets.stakes.dtype if bets.stakes.dtype != object else int))[:, 0]
+            payouts[part] = (
+                bets.stakes[part, None] @ hit.astype(bets.stakes.dtype if bets.stakes.dtype != object else int)
+            )[:, 0]
         return payouts
 
     def _payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
@@ -178,7 +191,10 @@ def _largest_products(chances: Array, prior: Array, by_prior: Array, attacks: Ar
         secrets, differences = by_prior[start:stop, None], by_chance[start:stop, None]
         for part in chunks(len(open_), 16 * len(secrets)):
             rows = open_[part]
-            products = np.maximum(prior[secrets] * chances[secrets ^ attacks[rows]], chances[differences] * prior[differences ^ attacks[rows]])
+            products = np.maximum(
+                prior[secrets] * chances[secrets ^ attacks[rows]],
+                chances[differences] * prior[differences ^ attacks[rows]],
+            )
             best[rows] = np.maximum(best[rows], products.max(axis=0))
         if stop >= len(prior):
             break

@@ -1,0 +1,1 @@
+"""From measurements to a defence, with a confidence interval."""

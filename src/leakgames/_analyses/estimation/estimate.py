@@ -1,0 +1,153 @@
+"""Choose a defence on half of the rows, and judge it on the other half."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..._foundations.display import Displayed
+from ..._foundations.errors import InputError
+from ..._foundations.labels import Labels, read_distribution, read_labels
+from ..._foundations.numbers import Array, fraction, whole
+from ..._games.channels import Axes
+from ..._games.game import Game
+from ..._games.solution import Solution
+from ..._games.storage.sparse import Sparse
+from ..._solving.solve import solve
+from .binning import Bins, binned
+from .interval import judge
+from .samples import Coded, Samples
+from .splitting import Part, by_cell, split
+
+_TOO_WIDE = 0.1  # of the range of the gains
+_AIM = 0.05
+_MOST_RUNS_A_CELL = 10**9 - 1
+
+
+@dataclass(frozen=True)
+class Estimate(Displayed):
+    """`interval` holds the true vulnerability of `solution`'s defence, with the stated confidence.
+
+    `game` is counted from the training rows, so `solution.value` is no estimate: it is biased.
+    """
+
+    interval: tuple[float, float] | None
+    solution: Solution
+    game: Game
+    confidence: float
+    verdict: str
+    leak_shown: bool | None
+    prior_vulnerability: float | None
+    prior: str  # "uniform", "empirical" or "given"
+    bins: str  # what the attacker is taken to see
+    rows: int
+    rows_needed: int | None  # in each cell, if there are too few
+
+
+def estimate_samples(
+    samples: Samples, prior: Any, measure: Any, costs: Any, bins: Bins, confidence: Any, seed: Any, **options: Any
+) -> Estimate:
+    if not 0 < (confidence := float(fraction(confidence, "the confidence"))) < 1:
+        raise InputError(f"the confidence must be between 0 and 1, such as 0.95, not {confidence:g}")
+    random = np.random.default_rng(whole(seed, "the seed", least=0))
+    axes, everything = _cells(samples)
+    shape = axes.shape[:3]
+    sizes = everything.sizes(math.prod(shape)).reshape(shape)
+    if sizes.max() > _MOST_RUNS_A_CELL:
+        raise InputError(f"a cell has {sizes.max():,} runs; the limit is {_MOST_RUNS_A_CELL:,}")
+    source = "uniform" if prior is None else prior if isinstance(prior, str) else "given"
+    if source == "empirical":
+        prior = [fraction(count, "a count") / int(sizes.sum()) for count in sizes.sum(axis=(0, 1))]
+    prior = read_distribution(None if source == "uniform" else prior, axes.secrets, "the prior")
+    if costs is None and samples.costs is not None:
+        runs = np.ones(len(everything.rows)) if everything.counts is None else everything.counts
+        totals = np.bincount(everything.cells // (shape[1] * shape[2]), samples.costs[everything.rows] * runs)
+        costs = totals / sizes.sum(axis=(1, 2))
+
+    training, held_out = split(everything, 0.5, random)
+    outputs, seen = binned(samples.features, bins, training, (shape[0] * shape[1], shape[2]), prior.floats, random)
+    axes = axes._replace(outputs=read_labels(outputs.labels, "the outputs"))
+    game = Game(_counted(training, outputs, axes.shape), prior, measure, costs=costs, **axes._asdict())
+    solution = solve(game, **options)
+    result = Estimate(None, solution, game, confidence, "", None, None, source, seen, int(sizes.sum()), None)
+    if not game._measure.piecewise_linear:
+        reason = f"No interval is given for the measure {game.measure}, whose gains have no known bound"
+        return replace(result, verdict=f"{reason}. The mix is tuned on the rows, so its value is no guarantee.")
+    return _judged(result, _counted(held_out, outputs, axes.shape), sizes)
+
+
+def _cells(samples: Samples) -> tuple[Axes, Part]:
+    cells, labels = np.zeros(len(samples.secrets.codes), dtype=np.int64), []
+    for name, column in [("defender", samples.defender), ("attacker", samples.attacker), ("secret", samples.secrets)]:
+        codes, found = (0, Labels([0])) if column is None else column.sorted(name)
+        cells *= len(found)
+        cells += codes
+        labels.append(found)
+    axes, shape = Axes(*labels, Labels()), tuple(map(len, labels))  # type: ignore[call-arg, arg-type]
+    filled = cells if samples.counts is None else cells[samples.counts > 0]
+    present = np.flatnonzero(np.bincount(filled)) if math.prod(shape) <= len(filled) else np.unique(filled)
+    if missing := math.prod(shape) - len(present):
+        known = set(present.tolist())
+        first = islice((cell for cell in range(math.prod(shape)) if cell not in known), 5)
+        places = "; ".join(axes.place(tuple(map(int, np.unravel_index(cell, shape)))) for cell in first)
+        raise InputError(
+            f"no rows for {places}{f' and {missing - 5:,} more cells' if missing > 5 else ''}. "
+            "Measure every secret under every pair of actions, or leave out the rows of what is incomplete."
+        )
+    return axes, by_cell(cells, samples.counts)
+
+
+def _counted(part: Part, outputs: Coded, shape: tuple[int, int, int, int]) -> Sparse:
+    """The channels that a part's rows count up. A cell with none of them gets an output that gives its secret away."""
+    cell_count, width = math.prod(shape[:3]), shape[3]
+    keys = part.cells * width + outputs.codes[part.rows]
+    if cell_count * width <= 4 * len(keys):
+        counts = np.bincount(keys, part.counts)
+        keys = np.flatnonzero(counts)
+        counts = counts[keys]
+    else:
+        keys, owners = np.unique(keys, return_inverse=True)
+        counts = np.bincount(owners, part.counts)
+    cells, seen = np.divmod(keys, width)
+    sizes = np.bincount(cells, counts, cell_count)
+    if len(empty := np.flatnonzero(sizes == 0)):
+        cells, seen, counts = (
+            np.r_[cells, empty],
+            np.r_[seen, width + empty % shape[2]],
+            np.r_[counts, np.ones(len(empty))],
+        )
+        shape, sizes = (*shape[:3], width + shape[2]), np.maximum(sizes, 1)
+    return Sparse(shape, (*np.unravel_index(cells, shape[:3]), seen), counts / sizes[cells], counts)
+
+
+def _judged(result: Estimate, held_out: Sparse, sizes: Array) -> Estimate:
+    training = result.solution.problem.board(result.game)
+    measure = training.measure
+    lower, upper = judge(
+        result.solution,
+        training,
+        replace(training, storage=held_out, _tables={}),
+        sizes // 2,
+        (1 - result.confidence) / 2,
+    )
+    before = float(measure.values(training.prior[None])[0])
+    interval = lower, min(max(upper, lower), measure.ceiling)
+    shown, sure = lower > before + 1e-12 * measure.scale, f"{100 * result.confidence:g}% confidence"
+    if shown:
+        verdict = f"A leak is shown: with {sure}, watching raises the vulnerability by at least {lower - before:.3g}."
+    else:
+        verdict = f"No leak was found: with {sure}, watching raises the vulnerability by at most {max(0, interval[1] - before):.3g}."
+    needed = None
+    if interval[1] - lower > _TOO_WIDE * measure.span:
+        # Both the bias and the margins shrink with the square root of the rows.
+        typical = 1 / np.average(1 / sizes, axis=2, weights=training.prior).mean()
+        needed = int(float(f"{max(typical, 2) * ((upper - lower) / (_AIM * measure.span)) ** 2:.2g}"))
+        verdict += (
+            f" There are too few rows to say more: about {needed:,} in each cell would narrow the interval "
+            f"to {_AIM * measure.span:.3g}, and the smallest has {sizes.min():,}."
+        )
+    return replace(
+        result, interval=interval, verdict=verdict, leak_shown=shown, prior_vulnerability=before, rows_needed=needed
+    )

@@ -1,0 +1,63 @@
+"""--jobs and --scheduler: the executor that a game file's program runs on."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import Any
+
+from .._foundations.errors import InputError, note
+from .._foundations.numbers import whole
+
+
+@contextmanager
+def workers(jobs: int | None, scheduler: str | None) -> Iterator[None]:
+    if jobs is None and scheduler is None:
+        yield
+        return
+    if jobs is not None and scheduler is not None:
+        raise InputError("give --jobs or --scheduler, not both")
+    count = whole(1 if jobs is None else jobs, "--jobs")
+    from .._games.programs.tabulate import default_executor
+
+    with ExitStack() as stack:
+        start = cache(lambda: stack.enter_context(_processes(count) if scheduler is None else _cluster(scheduler)))
+        stack.callback(default_executor.reset, default_executor.set(start))
+        yield
+        if not start.cache_info().misses:
+            note(
+                f"{'--scheduler' if jobs is None else '--jobs'} had no effect: this game is not built by running a program"
+            )
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[Any]:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    others = set(multiprocessing.active_children())
+    # Ctrl-C is for this process, which then ends the workers.
+    context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+    with ProcessPoolExecutor(count, context, signal.signal, ignore) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install leakgames with its dask extra.") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            note(f"the scheduler at {address} has no workers yet; waiting for one")
+        yield client.get_executor(pure=False)

@@ -1,0 +1,48 @@
+"""A game in TOML or JSON."""
+
+from pathlib import Path
+from typing import Any
+
+from ..._foundations.channel import Channel
+from ..._foundations.errors import InputError, brief, located
+from ..._foundations.labels import Labels, read_labels
+from ..._games.game import Game
+from ..documents import as_label, check_format, fields, read_document
+
+_OPTIONAL = ["secrets", "outputs", "prior", "measure", "costs", "attack_costs", "name", "format", "$schema"]
+
+
+def read_typed_game(path: Path) -> Game:
+    document = read_document(path)
+    check_format(document)
+    if isinstance(document, dict) and "certificate" in document:
+        raise InputError("it is a solution, not a game")
+    fields(document, "the game", ["channel"], _OPTIONAL)
+    entries = [document["channel"]] if isinstance(document["channel"], dict) else document["channel"]
+    if not isinstance(entries, list):
+        raise InputError(f"channel must be a list of tables, each under [[channel]], not {brief(entries)}")
+    if not isinstance(name := document.get("name"), str | None):
+        raise InputError(f"name must be text, not {brief(name)}")
+    secrets, outputs = (_labels(document.get(key), key) for key in ("secrets", "outputs"))
+    names: tuple[dict[str, Any], dict[str, Any]] = {}, {}
+    channels: dict[tuple[Any, Any], Channel] = {}
+    for number, entry in enumerate(entries, 1):
+        if isinstance(entry, dict) and (strays := [key for key in entry if key in _OPTIONAL]):
+            raise InputError(
+                f"channel {number} has the key {strays[0]!r}, which belongs at the top, above the first [[channel]]"
+            )
+        fields(entry, f"channel {number}", ["rows"], ["defender", "attacker"])
+        labels = (as_label(entry.get(side, 0), f"the {side} of channel {number}") for side in ("defender", "attacker"))
+        d, a = (known.setdefault(str(label), label) for known, label in zip(names, labels))
+        with located(f"channel {number} (defender={d}, attacker={a})"):
+            if (d, a) in channels:
+                raise InputError("an earlier channel has the same pair of actions")
+            channels[d, a] = Channel(entry["rows"], secrets, outputs)
+    costs = {key: document.get(key) for key in ("costs", "attack_costs")}
+    return Game(channels, document.get("prior"), document.get("measure", "bayes"), name=name, **costs)
+
+
+def _labels(values: Any, name: str) -> Labels | None:
+    if values is not None and not isinstance(values, list):
+        raise InputError(f"{name} must be a list of labels, not {brief(values)}")
+    return values if values is None else read_labels([as_label(value, f"each of the {name}") for value in values], name)

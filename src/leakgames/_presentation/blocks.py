@@ -1,0 +1,31 @@
+"""What a result says, before it is laid out for a terminal or a browser."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+MOST_ROWS = 12
+
+# Control codes, and the marks that reorder or break text.
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+class Table(NamedTuple):
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1  # the others hold numbers
+    left_out: str = ""
+
+
+Block: TypeAlias = str | Table
+
+
+def printable(label: object, most: int | None = None) -> str:
+    """A label's text with its control codes spelt out, shortened in the middle if need be."""
+    text = _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), str(label))
+    return text if most is None or len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""The plots that `leakgames.plots` offers, and those of the report."""

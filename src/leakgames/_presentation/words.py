@@ -1,0 +1,81 @@
+"""Figures and kinds in plain words."""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .._foundations.numbers import Number
+
+SITUATIONS = {
+    "I": "The attacker learns which version ran, but only after choosing its input",
+    "II": "The attacker learns which version will run before choosing its input",
+    "III": "The defender sees the input before choosing, and the attacker learns which version ran",
+    "IV": "The attacker never learns which version ran, and the defender chooses without seeing the input",
+    "V": "The defender chooses first, and the attacker never learns which version ran",
+    "VIm": "The defender draws a rule from inputs to versions, and the attacker never learns which version ran",
+    "VIb": "The defender sees the input before choosing, and the attacker never learns which version ran",
+}
+
+
+class Scale(NamedTuple):
+    """How a measure's values are shown to people. Entropies are shown as such, not negated."""
+
+    name: str
+    sign: int
+    percent: bool
+    unit: str
+    outcome: str  # completes "The best attacker ..."
+
+    def shown(self, value: Number) -> Any:
+        return self.sign * value + 0
+
+    def short(self, value: Number) -> str:
+        return percent(value) if self.percent else f"{float(self.shown(value)):.4g}{self.unit}"
+
+    def full(self, value: Number) -> str:
+        return figure(self.shown(value))
+
+    def says(self, value: Number) -> str:
+        return self.outcome.format(self.short(value))
+
+    @property
+    def title(self) -> str:
+        return self.name[0].upper() + self.name[1:] + (f" ({self.unit.strip()})" if self.unit else "")
+
+
+def scale_of(measure: str) -> Scale:
+    if measure.startswith("tries:"):
+        tries = "1 try" if measure == "tries:1" else f"{measure[6:]} tries"
+        return Scale(f"chance of success in {tries}", 1, True, "", f"finds the secret within {tries} {{}} of the time")
+    return {
+        "bayes": Scale("chance of guessing the secret", 1, True, "", "guesses the secret {} of the time"),
+        "shannon": Scale("Shannon entropy", -1, False, " bits", "is left with {} of Shannon entropy about the secret"),
+        "guessing": Scale("guessing entropy", -1, False, " tries", "needs {} on average, the guessing entropy"),
+        "epsilon": Scale("epsilon", 1, False, "", "is held to an epsilon of {}"),
+        "gain": Scale("expected gain", 1, False, "", "gains {} on average"),
+    }.get(measure, Scale("vulnerability", 1, False, "", "reaches a vulnerability of {}"))
+
+
+def percent(chance: Number) -> str:
+    """To a tenth of a point, with more digits where that would round to nothing or to everything."""
+    share = 100 * float(chance)
+    if 0 < share < 1:
+        return f"{share:.2g}%"
+    return (
+        f"{share:.{1 if share < 99.9 or share > 100 - 1e-7 else math.ceil(-math.log10(100 - share)) + 1}f}".removesuffix(
+            ".0"
+        )
+        + "%"
+    )
+
+
+def figure(value: Number | None) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) < 10**12:
+        return str(value)
+    return f"{float(value):.8g}"
+
+
+def probability(weight: Number) -> str:
+    return figure(weight) if isinstance(weight, Fraction) else f"{weight:.6f}" if weight >= 1e-4 else f"{weight:.3e}"
