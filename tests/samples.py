@@ -66,3 +66,10 @@ def random_measure(seed, secrets):
         return name, name
     gains = random.integers(-3, 4, size=(random.integers(1, 6), secrets)) * (1e9 if pick == 5 else 1)
     return gains, lg.Gain(gains)
+
+
+def simulate(channels, rows, seed):
+    """That many runs of every cell, as columns."""
+    random, cells = np.random.default_rng(seed), np.indices(channels.shape[:3]).reshape(3, -1).repeat(rows, axis=1)
+    outputs = (random.random(cells.shape[1])[:, None] > channels.cumsum(axis=3)[tuple(cells)][:, :-1]).sum(axis=1)
+    return dict(zip(["defender", "attacker", "secret", "output"], [*cells, outputs]))

@@ -55,9 +55,7 @@ def test_every_kind_in_floats_and_fractions(seed):
 @pytest.mark.parametrize("master", ["interior", "simplex"])
 @pytest.mark.parametrize("sifted", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_each_master_alone(seed, master, sifted, monkeypatch):
-    for name in ("interior", "simplex"):
-        monkeypatch.setattr(sifting, name, getattr(sifting, master))
+def test_each_master(seed, master, sifted, monkeypatch):
     monkeypatch.setattr(sifting, "suits_interior", lambda program: master == "interior")
     if sifted:  # make a small game take the paths of a large one
         monkeypatch.setattr(sifting, "_SMALL", 0)
@@ -69,6 +67,11 @@ def test_each_master_alone(seed, master, sifted, monkeypatch):
         solution = lg.solve(game, kind, **options)
         check(game, solution, expected(kind), scale)
         assert min(*solution.defender.values(), *solution.attacker.values()) > 1e-13
+    # With no other master to take over. Normal equations cannot tell apart actions that differ by 1e-9.
+    monkeypatch.setattr(sifting, "simplex" if master == "interior" else "interior", getattr(sifting, master))
+    alone = lg.solve(game, **options)
+    assert alone.upper - alone.lower <= (1e-7 if master == "interior" else 1e-9) * scale
+    assert float(alone.value) == pytest.approx(solution.value, abs=1e-7 * scale)
 
 
 @pytest.mark.parametrize("broken", ["interior", "simplex"])

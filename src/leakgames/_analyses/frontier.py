@@ -14,9 +14,11 @@ from .._foundations.display import Displayed
 from .._foundations.errors import InputError
 from .._foundations.numbers import fraction, plain
 from .._foundations.progress import listening, report
+from .._games.bounds import expected_cost
 from .._games.game import Game, require_game
 from .._games.problem import read_problem
-from .._games.solution import Solution
+from .._games.solution import Solution, certified
+from .._games.storage.base import Mix
 from .._solving.clock import Clock
 from .._solving.solver import Solver
 from .singles import Single, singles
@@ -103,6 +105,21 @@ def _error(points: list[Solution]) -> Any:
     return max((_doubt(*pair)[0] for pair in pairwise(points)), default=0)
 
 
+def _on_the_corner(game: Game, point: Solution) -> Solution:
+    """A budget that misses a corner by rounding leaves a trace of the next mix. Drop that, and move the budget."""
+    problem, defence = point.problem, point.certificate.defence
+    kept = [mix.weights > (0 if problem.exact else 1e-5) for mix in defence.mixes]
+    if all(mask.all() for mask in kept):
+        return point
+    mixes = (
+        Mix(mix.actions[mask], mix.weights[mask] / mix.weights[mask].sum()) for mix, mask in zip(defence.mixes, kept)
+    )
+    defence = replace(defence, mixes=tuple(mixes))
+    problem = replace(problem, budget=fraction(expected_cost(problem.board(game), defence), "a cost"))
+    moved = certified(game, problem, replace(point.certificate, defence=defence))
+    return moved if moved.status == "optimal" else point
+
+
 def _finished(game: Game, points: list[Solution], noise: float, stopped: str | None) -> Frontier:
     """Keep the corners: drop what lies on a straight line, and what costs more for no gain."""
     end = next(index for index, point in enumerate(points) if point.upper - points[-1].upper <= noise)
@@ -111,7 +128,7 @@ def _finished(game: Game, points: list[Solution], noise: float, stopped: str | N
         skipped = points[kept[-1] + 1 : index + 1]
         if any(_chord(points[kept[-1]], points[index + 1], _budget(p)) - p.upper > noise for p in skipped):
             kept.append(index)
-    result = Frontier(points[index] for index in sorted({*kept, end}))
+    result = Frontier(_on_the_corner(game, points[index]) for index in sorted({*kept, end}))
     result.error = float(max(_error(points), *(point.upper - point.lower for point in points)) + noise)
     result.status = stopped or next((point.status for point in points if point.status != "optimal"), "optimal")
     result.singles = singles(game, result).versions

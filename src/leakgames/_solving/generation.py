@@ -54,9 +54,9 @@ class Generation:
 
     def _generate(self, best: Outcome, gap: float, clock: Clock) -> None:
         restricted, program, sifter = self._restricted, self._restricted.program, self._sifter
-        if not len(program.linear):
+        if cold := not len(program.linear):
             restricted.add_best_attacks(np.full(program.columns, 1 / program.columns), -np.inf, 0)
-        accuracy, stalls = gap if is_small(program) else max(gap, 0.02 * program.size()), 0
+        accuracy, stalls = max(gap, 0.02 * program.size()) if cold and not is_small(program) else gap, 0
         while best.gap > gap and stalls < 2:
             point, settled = sifter.solve(program, accuracy / 5, stalls > 0, clock)
             if not settled and restricted.has_every_defence:

@@ -74,7 +74,7 @@ class Body:
         for _ in range(self._first - 1):
             file.readline()
         # A column that is not wanted is read too, one byte of it, so that a row with too many cells is noticed.
-        types = {i: float if i in varied else "category" if i in self._names else "S1" for i in range(self._width + 1)}
+        types = {i: float if i in varied else object if i in self._names else "S1" for i in range(self._width)}
         try:
             with warnings.catch_warnings(action="error"):
                 frame = pd.read_csv(
@@ -92,12 +92,10 @@ class Body:
             return False
         self.floats = {index: frame[index].to_numpy() for index in varied}
         for index in self._names.keys() - varied:
-            codes, distinct = pd.factorize(frame[index].cat.codes.to_numpy())  # in order of first appearance
+            codes, distinct = pd.factorize(frame.pop(index).to_numpy())
             seen: dict[str, int] = {}
-            merged = np.array(
-                [seen.setdefault(trimmed(text), len(seen)) for text in frame[index].cat.categories[distinct].tolist()]
-            )
-            self.coded[index] = Coded(codes if len(seen) == len(merged) else merged[codes], list(seen))
+            merged = np.array([seen.setdefault(trimmed(text), len(seen)) for text in distinct], dtype=np.int32)
+            self.coded[index] = Coded(merged[codes], list(seen))
         header = self._header.cells if self._header else []
         odd = any(
             "" in c.labels or header[i : i + 1] and heading(header[i]) in map(heading, c.labels[:100_000])

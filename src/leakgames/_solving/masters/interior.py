@@ -192,7 +192,7 @@ def _iterate(system: _System, start: _State, accuracy: float, clock: Clock) -> t
             )
         except np.linalg.LinAlgError:
             break
-        caution = max(0.99, 1 - foreseen / gap)
+        caution = min(max(0.99, 1 - foreseen / gap), 0.9995)
         primal, dual = caution * _reach(slacks, to_slacks), caution * _reach(duals, to_duals)
         if system.curved:
             primal = dual = min(primal, dual)

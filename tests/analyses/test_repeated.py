@@ -1,0 +1,84 @@
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+
+import leakgames as lg
+import reference
+from samples import PRIOR_B, running
+
+
+@pytest.mark.parametrize(
+    ("adaptive", "redraw", "expected"),
+    [
+        (False, False, ["4/5", "25/48", "13/20"]),
+        (False, True, ["4/5", "37/72", "83/130"]),
+        (True, False, ["4/5", "13/24", "41/60"]),
+        (True, True, ["4/5", "13/24", "1229/1882"]),
+    ],
+)
+def test_known_values(adaptive, redraw, expected):
+    for single, value in zip(
+        [running(), lg.models.password_checker(3), lg.models.password_checker(3, PRIOR_B)], expected
+    ):
+        game = lg.repeated(single, 2, adaptive=adaptive, redraw=redraw)
+        solution = lg.solve(game, exact=True)
+        assert solution.value == Fraction(value)
+        assert lg.verify(game, solution)
+
+
+def every_tree(channels, runs, adaptive, redraw):
+    defences, attacks, secrets, outputs = channels.shape
+    histories = [h for run in range(runs) for h in product(range(outputs), repeat=run)]
+    keys = histories if adaptive else range(runs)
+    plans = [dict(zip(keys, actions)) for actions in product(range(attacks), repeat=len(keys))]
+    sequences = list(product(range(defences), repeat=runs)) if redraw else [(d,) * runs for d in range(defences)]
+    whole = np.ones((len(sequences), len(plans), secrets, outputs**runs))
+    for (i, sequence), (j, plan), (k, seen) in product(
+        enumerate(sequences), enumerate(plans), enumerate(product(range(outputs), repeat=runs))
+    ):
+        for run in range(runs):
+            whole[i, j, :, k] *= channels[sequence[run], plan[seen[:run] if adaptive else run], :, seen[run]]
+    return whole
+
+
+@pytest.mark.parametrize(("adaptive", "redraw"), product([False, True], repeat=2))
+@pytest.mark.parametrize("seed", range(3))
+def test_against_listing_every_tree(seed, adaptive, redraw):
+    random = np.random.default_rng(seed)
+    channels, prior = random.dirichlet([0.4] * 2, size=(2, 2, 3)), random.dirichlet([3] * 3)
+    whole = every_tree(channels, 3, adaptive, redraw)
+    game = lg.repeated(lg.Game(channels, prior), 3, adaptive=adaptive, redraw=redraw)
+    solution = lg.solve(game)
+    assert solution.value == pytest.approx(reference.value(whole, prior, "bayes", "IV"), abs=1e-8)
+    assert lg.evaluate(game, solution.defender, attacker=solution.attacker).value == pytest.approx(
+        solution.value, abs=1e-8
+    )
+    entropy = lg.solve(lg.repeated(lg.Game(channels, prior, "shannon"), 3, adaptive=adaptive, redraw=redraw))
+    assert entropy.value == pytest.approx(lg.solve(lg.Game(whole, prior, "shannon")).value, abs=1e-8)
+
+
+@pytest.mark.parametrize("mix", [{0: 0.25, 1: 0.75}, [0.25, 0.75]])
+def test_one_mix_drawn_afresh(mix):
+    mixed = [[lg.hidden_choice([running().channel(d, a) for d in (0, 1)], [0.25, 0.75]).matrix for a in (0, 1)]]
+    expected = every_tree(np.array(mixed), 3, True, True)[0].max(axis=1).sum(axis=1).max() / 2
+    assert lg.evaluate(lg.repeated(running(), 3), mix).value == pytest.approx(expected)
+
+
+def test_three_adaptive_runs_on_the_checker(tmp_path):
+    game = lg.repeated(lg.models.password_checker(3, PRIOR_B), 3)
+    lg.save(solution := lg.solve(game), path := tmp_path / "solution.json")
+    assert solution.status == "optimal"
+    assert solution.lower > 1229 / 1882
+    assert lg.verify(game, lg.load_solution(path))
+
+
+def test_refusals():
+    with pytest.raises(lg.InputError, match="game VIb is not defined for repeated"):
+        lg.solve(lg.repeated(running(), 2), "VIb")
+    for game, runs in [(running(), 10**9), (running(), 14), (lg.models.password_checker(12), 2)]:
+        with pytest.raises(lg.InputError, match="the limit is"):
+            lg.repeated(game, runs)
+    with pytest.raises(lg.InputError, match="whole number"):
+        lg.repeated(running(), 0)
