@@ -15,7 +15,7 @@ from samples import PRIOR_B, running
         (False, False, ["4/5", "25/48", "13/20"]),
         (False, True, ["4/5", "37/72", "83/130"]),
         (True, False, ["4/5", "13/24", "41/60"]),
-        (True, True, ["4/5", "13/24", "1229/1882"]),
+        (True, True, ["4/5", "13/24", "30212336/46264945"]),
     ],
 )
 def test_known_values(adaptive, redraw, expected):
@@ -26,6 +26,27 @@ def test_known_values(adaptive, redraw, expected):
         solution = lg.solve(game, exact=True)
         assert solution.value == Fraction(value)
         assert lg.verify(game, solution)
+
+
+def test_the_last_known_value_in_plain_fractions():
+    """The nearby 1229/1882 is 1.2e-8 too high: this defence holds every plan below it."""
+    single = lg.models.password_checker(3, PRIOR_B)
+    defence = lg.solve(lg.repeated(single, 2), exact=True).defender
+    shown = {(d, a): single.channel(d, a).matrix.argmax(axis=1) for d in single.defender for a in single.attacker}
+
+    def gain(inputs, outputs):
+        return max(
+            Fraction(str(PRIOR_B[x]))
+            * sum(p for pair, p in defence.items() if tuple(shown[run][x] for run in zip(pair, inputs)) == outputs)
+            for x in range(8)
+        )
+
+    best = max(
+        sum(max(sum(gain((a, b), (y, z)) for z in range(4)) for b in single.attacker) for y in range(4))
+        for a in single.attacker
+    )
+    assert sum(defence.values()) == 1
+    assert best == Fraction(30212336, 46264945) < Fraction(1229, 1882)
 
 
 def every_tree(channels, runs, adaptive, redraw):
@@ -43,7 +64,7 @@ def every_tree(channels, runs, adaptive, redraw):
     return whole
 
 
-@pytest.mark.parametrize(("adaptive", "redraw"), product([False, True], repeat=2))
+@pytest.mark.parametrize(("adaptive", "redraw"), list(product([False, True], repeat=2)))
 @pytest.mark.parametrize("seed", range(3))
 def test_against_listing_every_tree(seed, adaptive, redraw):
     random = np.random.default_rng(seed)

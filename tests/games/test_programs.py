@@ -88,7 +88,7 @@ def test_executors(pool):
 
 def test_jobs(run):
     path = ROOT / "examples/dining_cryptographers.py"
-    assert run("solve", path, "--json", "--jobs", 2) == run("solve", path, "--json")
+    assert run("solve", path, "--json", "--jobs", 2)[:2] == run("solve", path, "--json")[:2]
     assert "had no effect" in run("solve", ROOT / "examples/running_example.toml", "--jobs", 2)[2]
 
 

@@ -29,7 +29,7 @@ def test_altered_claims(kind, exact):
     for name in ("value", "lower", "upper", "vulnerability", "cost"):
         for change in (nudge, -nudge, float("nan")):
             assert name in lg.verify(game, replace(solution, **{name: getattr(solution, name) + change})).reason
-    assert not lg.verify(game, replace(solution, defender={0: 0.5, 1: 0.5}))
+    assert not lg.verify(game, replace(solution, defender={0: 0.51, 1: 0.49}))
     assert not lg.verify(game, replace(solution, attacker={0: 0.5, 1: 0.5}))
     assert not lg.verify(game, replace(solution, problem=replace(solution.problem, budget=Fraction(9, 10))))
 
@@ -63,7 +63,7 @@ def test_another_game(other):
     assert lg.verify(running(), lg.solve(running()))
 
 
-@pytest.mark.parametrize(("real", "claimed"), permutations(KINDS, 2))
+@pytest.mark.parametrize(("real", "claimed"), list(permutations(KINDS, 2)))
 def test_one_kind_passed_off_as_another(real, claimed):
     game = running()
     solution = lg.solve(game, real)

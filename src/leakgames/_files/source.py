@@ -3,8 +3,9 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from io import BufferedIOBase
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, TypeAlias
 
@@ -63,15 +64,13 @@ def read_bytes(path: Path, limit: int) -> bytes:
         size = os.fstat(file.fileno()).st_size
         if size > limit:
             raise InputError(f"it has {size / MIB:,.0f} MiB; the limit is {limit // MIB:,} MiB")
-        if file.peek(2)[:2] != b"\x1f\x8b":
-            return (
-                file.read() if size else _read_within(file, min(limit, FREELY_UNPACKED), "it has")
-            )  # a pipe or device
+        if file.peek(2)[:2] != b"\x1f\x8b":  # a pipe or device has no size to go by
+            return file.read() if size else _read_within(file, lambda: min(limit, FREELY_UNPACKED), "it has")
         import gzip
         import zlib
 
         try:
-            return _read_within(gzip.open(file), min(limit, unpacked_limit(size)), "it unpacks to")  # type: ignore[arg-type]
+            return _read_within(gzip.open(file), lambda: min(limit, unpacked_limit(size and file.tell())), "it unpacks to")
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(f"its gzip data is damaged or cut short ({error})") from None
 
@@ -80,13 +79,13 @@ def unpacked_limit(size: int, free: int = FREELY_UNPACKED) -> int:
     return max(free, LARGEST_RATIO * size)
 
 
-def _read_within(file: IO[bytes], limit: int, verb: str) -> bytes:
+def _read_within(file: BufferedIOBase, limit: Callable[[], int], verb: str) -> bytes:
     pieces: list[bytes] = []
     size = 0
     while piece := file.read(16 * MIB):
-        if (size := size + len(piece)) > limit:
+        if (size := size + len(piece)) > limit():
             raise InputError(
-                f"{verb} over {limit // MIB:,} MiB, the limit for this file. If that is right, give it as a plain file."
+                f"{verb} over {limit() // MIB:,} MiB, the limit for this file. If that is right, give it as a plain file."
             )
         pieces.append(piece)
     return b"".join(pieces)

@@ -232,7 +232,7 @@ def estimate_lead(estimate: Estimate) -> list[str]:
         found.append(
             f"{advice(estimate.solution) + ' ' if several else ''}The best attacker{' then' if several else ''} "
             f"{scale.outcome.format(f'between {scale.short(low)} and {scale.short(high)}')} "
-            f"({scale.short(estimate.prior_vulnerability or 0)} without watching)."
+            f"({scale.short(estimate.counted.prior or 0)} without watching)."
         )
     return found
 
@@ -251,7 +251,9 @@ def of_estimate(estimate: Estimate) -> list[Block]:
     solution, game = estimate.solution, estimate.game
     tables = [defence_table(solution)] * (game.defender.size > 1)
     tables += [attack_table(solution.attacker, solution.defender, game)] * (game.attacker.size > 1)
-    return [*estimate_lead(estimate), *costs(solution), *tables, estimate_basis(estimate)]
+    bits = "" if estimate.counted.bits is None else f", a leak of {estimate.counted.bits:.4f} bits"
+    counted = f"Plain counting of all the rows, which invents leakage, gives {scale_of(game.measure).short(estimate.counted.posterior)}{bits}."
+    return [*estimate_lead(estimate), *costs(solution), *tables, estimate_basis(estimate), counted]
 
 
 def of_evaluation(evaluation: Evaluation, game: Game, given: bool) -> list[Block]:

@@ -99,11 +99,12 @@ class _Search:
             if (point := master(program, None, gap / 100, clock)) is None:
                 continue
             upper = self.best.upper
-            for dust in (1e-9, 0):
-                kept = point.mix > dust
-                found = Mix(self._left[kept], point.mix[kept] / point.mix[kept].sum())
-                if self._try(found) < upper - gap / 4 or kept[point.mix > 0].all():
-                    break
+            # The best mix may lie on a face, where some outputs vanish. The steps only creep towards that.
+            supports = {
+                tuple(np.flatnonzero(point.mix > dust * point.mix.max())): None for dust in (0, 1e-9, 1e-6, 1e-3)
+            }
+            mixes = (Mix(self._left[kept], point.mix[kept] / point.mix[kept].sum()) for kept in map(list, supports))
+            found = min(mixes, key=self._try)
             duals = np.zeros(len(rows))
             duals[live] = np.where(point.attack > 1e-13, point.attack, 0) / sizes[live]
             stage = self._stage(guesses, duals, above, below)

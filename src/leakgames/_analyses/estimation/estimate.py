@@ -10,7 +10,10 @@ import numpy as np
 from ..._foundations.display import Displayed
 from ..._foundations.errors import InputError
 from ..._foundations.labels import Labels, read_distribution, read_labels
+from ..._foundations.leakage import Leakage, leakage_between
 from ..._foundations.numbers import Array, fraction, whole
+from ..._games.board import Board
+from ..._games.bounds import upper_bound
 from ..._games.channels import Axes
 from ..._games.game import Game
 from ..._games.solution import Solution
@@ -39,9 +42,9 @@ class Estimate(Displayed):
     confidence: float
     verdict: str
     leak_shown: bool | None
-    prior_vulnerability: float | None
     prior: str  # "uniform", "empirical" or "given"
     bins: str  # what the attacker is taken to see
+    counted: Leakage  # of the defence, by plain counting of all the rows. Few rows make it too high.
     rows: int
     rows_needed: int | None  # in each cell, if there are too few
 
@@ -71,11 +74,15 @@ def estimate_samples(
     axes = axes._replace(outputs=read_labels(outputs.labels, "the outputs"))
     game = Game(_counted(training, outputs, axes.shape), prior, measure, costs=costs, **axes._asdict())
     solution = solve(game, **options)
-    result = Estimate(None, solution, game, confidence, "", None, None, source, seen, int(sizes.sum()), None)
+    board = solution.problem.board(game)
+    before = float(board.measure.values(board.prior[None])[0])
+    after = upper_bound(_on(board, everything, outputs), solution.problem.kind, solution.certificate.defence)
+    counted = leakage_between(before, float(after), board.measure)
+    result = Estimate(None, solution, game, confidence, "", None, source, seen, counted, int(sizes.sum()), None)
     if not game._measure.piecewise_linear:
         reason = f"No interval is given for the measure {game.measure}, whose gains have no known bound"
         return replace(result, verdict=f"{reason}. The mix is tuned on the rows, so its value is no guarantee.")
-    return _judged(result, _counted(held_out, outputs, axes.shape), sizes)
+    return _judged(result, board, _on(board, held_out, outputs), sizes, before)
 
 
 def _cells(samples: Samples) -> tuple[Axes, Part]:
@@ -122,17 +129,13 @@ def _counted(part: Part, outputs: Coded, shape: tuple[int, int, int, int]) -> Sp
     return Sparse(shape, (*np.unravel_index(cells, shape[:3]), seen), counts / sizes[cells], counts)
 
 
-def _judged(result: Estimate, held_out: Sparse, sizes: Array) -> Estimate:
-    training = result.solution.problem.board(result.game)
+def _on(board: Board, part: Part, outputs: Coded) -> Board:
+    return replace(board, storage=_counted(part, outputs, board.storage._shape), _tables={})
+
+
+def _judged(result: Estimate, training: Board, held_out: Board, sizes: Array, before: float) -> Estimate:
     measure = training.measure
-    lower, upper = judge(
-        result.solution,
-        training,
-        replace(training, storage=held_out, _tables={}),
-        sizes // 2,
-        (1 - result.confidence) / 2,
-    )
-    before = float(measure.values(training.prior[None])[0])
+    lower, upper = judge(result.solution, training, held_out, sizes // 2, (1 - result.confidence) / 2)
     interval = lower, min(max(upper, lower), measure.ceiling)
     shown, sure = lower > before + 1e-12 * measure.scale, f"{100 * result.confidence:g}% confidence"
     if shown:
@@ -148,6 +151,4 @@ def _judged(result: Estimate, held_out: Sparse, sizes: Array) -> Estimate:
             f" There are too few rows to say more: about {needed:,} in each cell would narrow the interval "
             f"to {_AIM * measure.span:.3g}, and the smallest has {sizes.min():,}."
         )
-    return replace(
-        result, interval=interval, verdict=verdict, leak_shown=shown, prior_vulnerability=before, rows_needed=needed
-    )
+    return replace(result, interval=interval, verdict=verdict, leak_shown=shown, rows_needed=needed)

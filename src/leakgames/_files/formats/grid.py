@@ -104,4 +104,5 @@ def _has_row_labels(header: Row | None, rows: list[Row]) -> bool:
         return True
     some = rows[:50]
     with_labels, without = (sum(_adds_up(row.cells[skip:]) for row in some) for skip in (1, 0))
-    return with_labels > without or (with_labels == without == 0 and not any(is_numeral(row.cells[0]) for row in some))
+    # One output for all is more likely to be a slip than a channel with numbers for labels.
+    return (with_labels > without and (width > 2 or not all(is_numeral(row.cells[0]) for row in some))) or (with_labels == without == 0 and not any(is_numeral(row.cells[0]) for row in some))

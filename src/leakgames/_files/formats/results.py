@@ -45,7 +45,12 @@ def _document(result: Any) -> dict[str, Any]:
             }
         case Estimate():
             figures = {key: value for key, value in vars(result).items() if key not in ("game", "solution")}
-            return {"format": FORMAT, **figures, "solution": solution_document(result.solution)}
+            return {
+                "format": FORMAT,
+                **figures,
+                "counted": _document(result.counted),
+                "solution": solution_document(result.solution),
+            }
         case Evaluation():
             return {
                 "format": FORMAT,

@@ -62,7 +62,9 @@ def _of_type(value: Any, wanted: Any, name: str) -> Any:
 def _float(value: Any, name: str) -> float:
     if value == "inf":
         return math.inf
-    return value if type(value) is float and math.isfinite(value) else float(fraction(_of_type(value, int, name), name))
+    if type(value) is float and abs(value) < 1e150:
+        return value
+    return float(fraction(_of_type(value, int | float, name), name))
 
 
 def _rational(text: Any, name: str) -> Any:
@@ -79,7 +81,7 @@ def _figures(top: dict[str, Any], exact: Any) -> dict[str, Any]:
     }
     if exact is None:
         return figures if top["exact"] is None else figures | {"value": plain(_rational(top["exact"], "exact"))}
-    texts = fields(exact, "certificate.figures", FIGURES, None) | {"value": top["exact"]}
+    texts = fields(exact, "certificate.figures", FIGURES[1:], None) | {"value": top["exact"]}
     for name, shown in figures.items():
         found = None if texts[name] is None and "cost" in name else plain(_rational(texts[name], f"the exact {name}"))
         # A number that disagrees with its fraction is kept, so that `verify` rejects it.

@@ -45,7 +45,7 @@ def solution_document(solution: Solution) -> dict[str, Any]:
         },
         "certificate": {
             "kind": problem.kind.name,
-            "figures": {name: None if f is None else fraction_text(f) for name, f in figures.items()}
+            "figures": {name: None if f is None else fraction_text(f) for name, f in figures.items() if name != "value"}
             if problem.exact
             else None,
             "defender": [_mix_document(mix) for mix in defence.mixes],

@@ -12,11 +12,11 @@ _GAPS = " \u00a0\u202f\u2009'’"
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}{_GAPS}][0-9]{{3}})+)"
-    return re.compile(rf"[-+−]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?\s*%?")
+    return re.compile(rf"[-+−]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?(?:[{_GAPS}]*%)?")
 
 
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
-_FRACTION = re.compile(r"[-+−]?[0-9]+\s*/\s*[0-9]+")
+_FRACTION = re.compile(r"[-+−]?[0-9]+ */ *[0-9]+")
 _DROP_GAPS = str.maketrans("−", "-", _GAPS)
 
 

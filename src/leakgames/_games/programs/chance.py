@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, TypeVar
+from functools import lru_cache
+from typing import Any, TypeAlias, TypeVar
 
 from ..._foundations.errors import InputError, brief
 from ..._foundations.numbers import fraction
 
 T = TypeVar("T")
+Offer: TypeAlias = list[tuple[int, Fraction]]  # the options that can come up, by position, with their chances
 
 MOST_CHOICES = 1_000  # on one branch
 MOST_BRANCHES = 100_000  # for one secret and pair of actions
@@ -28,19 +30,20 @@ class Branch:
 
     def __init__(self) -> None:
         self.picks: list[int] = []
-        self.offers: list[list[Fraction]] = []
+        self.offers: list[Offer] = []
         self.depth = 0
 
-    def pick(self, chances: list[Fraction]) -> int:
-        if self.depth == len(self.picks):
-            if self.depth == MOST_CHOICES:
+    def pick(self, offer: Offer) -> int:
+        depth = self.depth
+        if depth == len(self.picks):
+            if depth == MOST_CHOICES:
                 raise Runaway(f"branches without end: one run made over {MOST_CHOICES:,} choices. Bound the loop.")
             self.picks.append(0)
-            self.offers.append(chances)
-        elif self.offers[self.depth] != chances:
+            self.offers.append(offer)
+        elif self.offers[depth] is not offer and self.offers[depth] != offer:
             raise Runaway(UNREPEATABLE)
         self.depth += 1
-        return self.picks[self.depth - 1]
+        return offer[self.picks[depth]][0]
 
     def distribution(self, program: Callable[..., Any], arguments: tuple[Any, ...]) -> dict[Any, Fraction | int]:
         """The chance of each output."""
@@ -53,7 +56,7 @@ class Branch:
             if self.depth < len(self.picks):
                 raise Runaway(UNREPEATABLE)
             for depth in range(len(reached) - 1, self.depth):
-                reached.append(reached[-1] * self.offers[depth][self.picks[depth]])
+                reached.append(reached[-1] * self.offers[depth][self.picks[depth]][1])
             found[output] = found.get(_checked(output), 0) + reached[-1]
             self.depth = 0
             while self.picks and self.picks[-1] == len(self.offers[-1]) - 1:
@@ -79,33 +82,39 @@ def _checked(output: T) -> T:
 current: ContextVar[Branch] = ContextVar("branch")
 
 
-def flip(p: Any = Fraction(1, 2)) -> bool:
+def flip(p: Any = 0.5) -> bool:
     """True with probability `p`."""
-    chance = fraction(p, "flip's probability")
-    if not 0 <= chance <= 1:
-        raise InputError(f"flip's probability must be between 0 and 1, not {brief(p)}")
-    return _pick([True, False], [chance, 1 - chance])
+    return not _pick(_coin(p))
 
 
 def choose(options: Iterable[T], weights: Any = None) -> T:
     """One of the options, evenly or in proportion to `weights`. A mapping gives the weight of each option."""
-    listed = list(options)
+    if not (listed := list(options)):
+        raise InputError("choose needs at least one option")
     if weights is None and isinstance(options, Mapping):
         weights = options
     if isinstance(weights, Mapping):
         weights = [weights.get(option, 0) for option in listed]
-    if not listed:
-        raise InputError("choose needs at least one option")
-    if weights is None:
-        return _pick(listed, [Fraction(1, len(listed))] * len(listed))
-    shares = [fraction(weight, "a weight of choose") for weight in weights]
-    if len(shares) != len(listed) or min(shares) < 0 or not (total := sum(shares)):
-        raise InputError(f"choose needs {len(listed)} weights, none negative and not all 0, not {brief(weights)}")
-    return _pick(listed, shares if total == 1 else [share / total for share in shares])
+    return listed[_pick(_die(len(listed), None if weights is None else tuple(weights)))]
 
 
-def _pick(options: list[T], chances: list[Fraction]) -> T:
+# A program makes the same few choices on every branch, and fractions are slow, so each is worked out once.
+@lru_cache(maxsize=1024, typed=True)
+def _coin(p: Any) -> Offer:
+    if not 0 <= (chance := fraction(p, "flip's probability")) <= 1:
+        raise InputError(f"flip's probability must be between 0 and 1, not {brief(p)}")
+    return _die(2, (chance, 1 - chance))
+
+
+@lru_cache(maxsize=1024)
+def _die(sides: int, weights: tuple[Any, ...] | None) -> Offer:
+    shares = [Fraction(1)] * sides if weights is None else [fraction(w, "a weight of choose") for w in weights]
+    if len(shares) != sides or min(shares) < 0 or not (total := sum(shares)):
+        raise InputError(f"choose needs {sides} weights, none negative and not all 0, not {brief(weights)}")
+    return [(side, share / total) for side, share in enumerate(shares) if share]
+
+
+def _pick(offer: Offer) -> int:
     if (branch := current.get(None)) is None:
         raise InputError("flip and choose work only inside a program that Game.from_program runs, on its own thread")
-    possible = [index for index, chance in enumerate(chances) if chance]
-    return options[possible[branch.pick([chances[index] for index in possible])]]
+    return branch.pick(offer)

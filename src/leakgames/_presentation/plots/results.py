@@ -119,7 +119,7 @@ def order(comparison: Comparison, ax: "Axes | None" = None) -> "Axes":
 def interval(estimate: Estimate, ax: "Axes | None" = None) -> "Axes":
     """An estimate's confidence interval, beside the vulnerability without watching."""
     ax, scale = prepared(ax), scale_of(estimate.game.measure)
-    assert estimate.interval is not None and estimate.prior_vulnerability is not None
+    assert estimate.interval is not None and estimate.counted.prior is not None
     ax.plot(
         [scale.shown(end) for end in estimate.interval],
         [0, 0],
@@ -129,7 +129,7 @@ def interval(estimate: Estimate, ax: "Axes | None" = None) -> "Axes":
         markersize=16,
         markeredgewidth=2,
     )
-    ax.plot([scale.shown(estimate.prior_vulnerability)], [1], "o", color=GREY)
+    ax.plot([scale.shown(estimate.counted.prior)], [1], "o", color=GREY)
     name_ticks(ax.yaxis, ["watching", "not watching"])
     ax.set_ylim(-0.7, 1.7)
     value_axis(ax.xaxis, scale)

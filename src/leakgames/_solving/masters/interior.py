@@ -11,16 +11,16 @@ from ..._foundations.numbers import Array
 from ..clock import Clock
 from .differences import Differences, sum_rows
 from .program import Point, Program
+from .threads import threads_for
 
 _MOST_STEPS = 100
 
 
 def interior(program: Program, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
-    system = _System(program)
-    with np.errstate(all="ignore"):
-        mix, duals = _iterate(
-            system, system.warm_start(program, start) if start else system.start(), accuracy / system.size, clock
-        )
+    with threads_for((len(program.gains) + len(program.linear)) * program.columns**2), np.errstate(all="ignore"):
+        system = _System(program)
+        state = system.warm_start(program, start) if start else system.start()
+        mix, duals = _iterate(system, state, accuracy / system.size, clock)
     return system.point(mix, *system.split(duals)[:4])
 
 
