@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from samples import KINDS, SHARED, as_array, needs_shared, running, simulate
 
 import leakgames as lg
-from samples import KINDS, SHARED, as_array, needs_shared, running, simulate
 
 RUNNING = as_array(running())
 

@@ -3,9 +3,9 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
+from samples import KINDS, awkward_game, running
 
 import leakgames as lg
-from samples import KINDS, awkward_game, running
 
 
 @pytest.mark.parametrize("kind", KINDS)

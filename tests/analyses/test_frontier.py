@@ -2,10 +2,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-
-import leakgames as lg
 import reference
 from samples import KINDS, running
+
+import leakgames as lg
 
 
 def curve(points):

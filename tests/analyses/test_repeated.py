@@ -3,10 +3,10 @@ from itertools import product
 
 import numpy as np
 import pytest
-
-import leakgames as lg
 import reference
 from samples import PRIOR_B, running
+
+import leakgames as lg
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 import qif
+from samples import random_channel
 
 import leakgames as lg
-from samples import random_channel
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -11,11 +11,11 @@ from functools import cache
 import numpy as np
 import openpyxl
 import pytest
+from samples import ROOT, as_array, running
 
 import leakgames as lg
 from leakgames._files.formats.results import as_json
 from leakgames._files.tables import body
-from samples import ROOT, as_array, running
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from samples import KINDS, ROOT, RUNNING, as_array, running
 
 import leakgames as lg
-from samples import KINDS, ROOT, RUNNING, as_array, running
 
 TOML = (ROOT / "examples/running_example.toml").read_text()
 

@@ -5,10 +5,10 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
+from samples import as_array
 
 import leakgames as lg
 from leakgames._files.tables import body
-from samples import as_array
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(not UTF-8|not used|first row)")
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from samples import random_channel
 
 import leakgames as lg
-from samples import random_channel
 
 seeds = st.integers(0, 10**6)
 chances = st.integers(0, 20).map(lambda n: n / 20)

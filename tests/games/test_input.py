@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from samples import RUNNING, running
 
 import leakgames as lg
-from samples import RUNNING, running
 
 EYE = [[1, 0], [0, 1]]
 

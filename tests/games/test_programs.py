@@ -10,9 +10,9 @@ from itertools import count
 
 import numpy as np
 import pytest
+from samples import ROOT, as_array
 
 import leakgames as lg
-from samples import ROOT, as_array
 
 
 def game_of(program, **options):

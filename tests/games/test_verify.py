@@ -7,11 +7,11 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from samples import KINDS, ROOT, RUNNING, awkward_game, running
 
 import leakgames as lg
 from leakgames._games.bounds import bounds
 from leakgames._games.solution import certified
-from samples import KINDS, ROOT, RUNNING, awkward_game, running
 
 
 def with_attack(solution, **changes):
@@ -102,3 +102,23 @@ def test_verify_runs_without_the_solver(run, write):
         [sys.executable, "-c", code, "verify", path, saved, "--json"], capture_output=True, check=True
     )
     assert json.loads(result.stdout)["valid"] is True
+
+
+def test_a_huge_price_does_not_loosen_the_upper_bound():
+    game = running(costs=[1, 1])
+    solution = with_attack(lg.solve(game, budget=1), prices=np.array([1e15]))
+    honest = certified(game, solution.problem, solution.certificate)
+    assert lg.verify(game, honest)
+    assert "upper" in lg.verify(game, replace(honest, upper=0.7, value=0.7, vulnerability=0.7)).reason
+
+
+def test_an_underflow_is_no_infinite_ratio():
+    game = lg.Game([[[[0.6, 0.4], [0.4, 0.6]]], [[[0.9, 0.1], [0.1, 0.9]]]], measure="epsilon")
+    solution = lg.solve(game)
+    forged = with_attack(solution, chances=np.full_like(solution.certificate.attack.chances, 5e-324))
+    assert bounds(game._board, solution.problem, forged.certificate).lower <= solution.upper
+
+
+def test_the_order_of_a_rules_attacks_is_checked():
+    solution = lg.solve(running(), "VIm")
+    assert "another order" in lg.verify(running(), replace(solution, _attacks=solution._attacks[::-1])).reason

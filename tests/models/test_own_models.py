@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from samples import KINDS, awkward_game
 
 import leakgames as lg
-from samples import KINDS, awkward_game
 
 
 class Stored(lg.models.Model):

@@ -3,10 +3,10 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from samples import KINDS, as_array
 
 import leakgames as lg
 from leakgames._games.storage.base import Bets, Mix
-from samples import KINDS, as_array
 
 
 def skewed(bits):

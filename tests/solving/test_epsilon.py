@@ -4,10 +4,10 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from samples import KINDS, running
 from scipy.optimize import linprog
 
 import leakgames as lg
-from samples import KINDS, running
 
 
 def solved(channels, kind="IV", measure="epsilon"):

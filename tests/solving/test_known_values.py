@@ -6,9 +6,9 @@ from fractions import Fraction
 import nashpy
 import numpy as np
 import pytest
+from samples import KINDS, PRIOR_A, PRIOR_B, SHARED, needs_shared, running
 
 import leakgames as lg
-from samples import KINDS, PRIOR_A, PRIOR_B, SHARED, needs_shared, running
 
 PRIOR_HAT = [Fraction(n, 10001) for n in (137, 548, 2191, 4382, 2, 2, 548, 2191)]
 

@@ -1,9 +1,9 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from samples import KINDS, awkward_game, running
 
 import leakgames as lg
-from samples import KINDS, awkward_game, running
 
 SQUARES = lg.Convex(lambda p: p @ p, lambda p: 2 * p)
 

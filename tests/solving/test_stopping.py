@@ -4,10 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from samples import KINDS, PRIOR_B
 
 import leakgames as lg
 from leakgames._solving.clock import Clock
-from samples import KINDS, PRIOR_B
 
 
 @pytest.mark.parametrize(

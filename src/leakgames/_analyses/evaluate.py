@@ -10,12 +10,13 @@ from .._foundations.errors import InputError, listing
 from .._foundations.labels import AnyLabels, Labels, by_position, read_distribution
 from .._foundations.numbers import Number, plain, positions
 from .._games.board import Board
-from .._games.bounds import attack_values, expected_cost, rounded_up
+from .._games.bounds import attack_values, rounded_up
 from .._games.certificate import Defence
 from .._games.game import Game
 from .._games.kinds import Kind, read_rules
 from .._games.problem import read_problem
 from .._games.solution import labelled
+from .._games.spending import expected_cost
 from .._games.storage.base import Mix
 
 

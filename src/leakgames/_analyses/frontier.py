@@ -14,10 +14,10 @@ from .._foundations.display import Displayed
 from .._foundations.errors import InputError
 from .._foundations.numbers import fraction, plain
 from .._foundations.progress import listening, report
-from .._games.bounds import expected_cost
 from .._games.game import Game, require_game
 from .._games.problem import read_problem
 from .._games.solution import Solution, certified
+from .._games.spending import expected_cost
 from .._games.storage.base import Mix
 from .._solving.clock import Clock
 from .._solving.solver import Solver

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._foundations.labels import Label
 from .._foundations.numbers import Number, plain, positions
-from .._games.bounds import actions_in, attack_values
+from .._games.bounds import attack_values
 from .._games.certificate import Defence
 from .._games.game import Game
 from .._games.solution import Solution
@@ -28,6 +28,12 @@ class Singles(NamedTuple):
     complete: bool  # False if the game has too many, and these are some that the solutions use
 
 
+def _used(defence: Defence) -> list[int]:
+    if defence.rules is not None:
+        return list(np.unique(defence.rules).tolist())
+    return [action for mix in defence.mixes for action in mix.actions.tolist()]
+
+
 def singles(game: Game, solutions: Iterable[Solution]) -> Singles:
     board, count = game._board, game.defender.size
     if game._single is not None:  # the same version in every run
@@ -37,9 +43,7 @@ def singles(game: Game, solutions: Iterable[Solution]) -> Singles:
     elif complete := not isinstance(board.storage, Model) or count * game.attacker.size <= _MODEL_PAYOFFS:
         defences = np.arange(count)
     else:
-        used = sorted(
-            {action for solution in solutions for action in actions_in(solution.certificate.defence).tolist()}
-        )
+        used = sorted({action for solution in solutions for action in _used(solution.certificate.defence)})
         defences = positions(sorted({used[(len(used) - 1) * i // (_MOST_SAMPLED - 1)] for i in range(_MOST_SAMPLED)}))
     if complete and game._single is None:
         values = board.table().max(axis=1)

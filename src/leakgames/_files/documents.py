@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -19,9 +20,12 @@ _DOTTED_KEY = re.compile(
 )
 
 
-def read_document(path: Path) -> Any:
+def read_document(path: Path, labels_typed: bool = True) -> Any:
+    """Where people typed the labels, two spellings of one accent count as the same."""
     form = ".toml" if suffix(path) == ".toml" else ".json"
     text = as_utf8(read_bytes(path, LARGEST[form]), path.name).decode()
+    if labels_typed:
+        text = unicodedata.normalize("NFC", text)
     if not text.strip():
         raise InputError("it is empty")
     try:

@@ -65,7 +65,7 @@ def load_solution(path: PathLike) -> Solution:
 def load_solutions(path: PathLike) -> list[Solution]:
     """The solutions in what any command's --json wrote."""
     with reading(path, protect=False) as file:
-        document = read_document(file)
+        document = read_document(file, labels_typed=False)
         check_format(document)
         if not isinstance(document, dict) or not document or "kind" in document:
             return [read_solution(document)]

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from io import BufferedIOBase
+from io import BufferedIOBase, BytesIO
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, TypeAlias
 
@@ -70,7 +70,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
         import zlib
 
         try:
-            return _read_within(gzip.open(file), lambda: min(limit, unpacked_limit(size and file.tell())), "it unpacks to")
+            return _read_within(
+                gzip.open(file), lambda: min(limit, unpacked_limit(size and file.tell())), "it unpacks to"
+            )
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(f"its gzip data is damaged or cut short ({error})") from None
 
@@ -129,18 +131,30 @@ def as_utf8(data: bytes, name: str) -> bytes:
     return data.removesuffix(b"\x1a")
 
 
-def _from_code_page(data: bytes, name: str) -> bytes:
+def _is_utf8(data: bytes) -> bool:
     try:
         data.decode()
-    except UnicodeDecodeError as error:
-        start = error.start
-    else:
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _from_code_page(data: bytes, name: str) -> bytes:
+    if _is_utf8(data):
         return data
-    before, after = data[:start], data[start : start + MIB].decode(errors="replace")
-    valid_after = len(re.findall("[^\0-\x7f\ufffd]", after))
-    if len(re.findall(rb"[\xc2-\xf4]", before[-MIB:])) + valid_after >= after.count("\ufffd"):
-        line = before.count(b"\n") + 1
-        raise InputError(f"line {line} is not UTF-8, though other lines are. Save the whole file in one encoding.")
+    lines = ((number, line) for number, line in enumerate(BytesIO(data), 1) if not line.isascii())
+    valid, invalid = 0, []
+    for number, line in lines:
+        if _is_utf8(line):
+            valid += 1
+        else:
+            invalid.append(number)
+        if len(invalid) > 1000:
+            break
+    if valid >= len(invalid):  # one label in two encodings would become two labels
+        raise InputError(
+            f"line {invalid[0]} is not UTF-8, though other lines are. Save the whole file in one encoding."
+        )
     # Western text has its accents one or two at a time, which is too little for a detector to go on.
     encoding = "cp1252"
     if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data):

@@ -74,7 +74,10 @@ class Board:
     def certain(self, action: int) -> Mix:
         return Mix(positions([action]), self.zeros(1) + 1)
 
-    def with_rules(self, rules: Array) -> "Board":
+    def with_rules(self, rules: Array | None) -> "Board":
+        """The board whose defender actions are these rules, if there are any."""
+        if rules is None:
+            return self
         costs = None
         if self.has_costs:
             actions, owners = np.unique(rules, return_inverse=True)
@@ -154,11 +157,13 @@ class Board:
     def payouts(self, guesses: Guesses, defences: Array) -> Array:
         return self.storage._payouts(self.bets(guesses), defences)
 
-    def best_defences(self, attack: Mix, guesses: Guesses, chances: Array, prices: Array) -> tuple[Array, Array]:
+    def best_defences(
+        self, attack: Mix, guesses: Guesses, chances: Array, prices: Array, budget: Any = 0
+    ) -> tuple[Array, Array]:
         """Some defender actions, among them a best one, and what the attacker gets against each.
 
-        `chances` holds the probability of playing each guess's attack and making that guess. Each row of costs is
-        charged at its entry of `prices`.
+        `chances` holds the probability of playing each guess's attack and making that guess. What each row of costs
+        exceeds the budget by is charged at its entry of `prices`.
         """
         price = self.cost_weight + prices.sum()
         if self.visible:
@@ -173,7 +178,7 @@ class Board:
             totals = totals + self.floor
         if self.cost_weight:
             totals = totals + attack.weights @ self.charges(defences, attack.actions)
-        return defences, totals + prices @ self.costs_of(defences) if len(prices) else totals
+        return defences, totals + prices @ (self.costs_of(defences) - budget) if len(prices) else totals
 
     def _defences(self, found: Any) -> Array:
         if self.costs is not None and isinstance(self.storage, Model):  # the model cannot price the game's own costs

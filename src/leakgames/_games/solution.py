@@ -11,10 +11,11 @@ from .._foundations.labels import AnyLabels, Label, Labels, position_of
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import Number, plain
 from .board import Board
-from .bounds import Bounds, bounds, expected_cost, vulnerability_in_play
+from .bounds import Bounds, bounds, vulnerability_in_play
 from .certificate import Certificate, Defence
 from .game import Game
 from .problem import Problem
+from .spending import expected_cost, within_budget
 from .storage.base import Mix
 
 STATUSES = ("optimal", "time_limit", "interrupted", "stalled")
@@ -62,12 +63,18 @@ def _draw(mix: dict[Any, Number]) -> Any:
         ticket -= int(weight * scale)
         if ticket < 0:
             return action
+    return None
 
 
 def certified(game: Game, problem: Problem, certificate: Certificate, stopped: str | None = None) -> Solution:
     """The solution that a certificate proves. `stopped` says why the solver gave up, in case the bounds are apart."""
     board = problem.board(game)
-    return described(game, board, problem, certificate, bounds(board, problem, certificate), stopped)
+    proved = bounds(board, problem, certificate)
+    if not proved.lower <= proved.upper:
+        raise InputError(
+            "the bounds contradict each other: the measure is not convex, or a model's best reply is wrong"
+        )
+    return described(game, board, problem, certificate, proved, stopped)
 
 
 def described(
@@ -83,9 +90,10 @@ def described(
         attacker = labelled(attack, game.attacker)
     if board.attack_costs is not None:
         attack_cost = plain(board.attack_costs[attack.actions] @ attack.weights)
+    affordable = problem.budget is None or within_budget(board, defence, problem.budget)
     return Solution(
         kind=kind.name,
-        status="optimal" if is_closed(board, problem, lower, upper) else stopped or "stalled",
+        status="optimal" if affordable and _is_closed(board, problem, lower, upper) else stopped or "stalled",
         value=upper,
         lower=lower,
         upper=upper,
@@ -100,7 +108,7 @@ def described(
     )
 
 
-def is_closed(board: Board, problem: Problem, lower: Number, upper: Number) -> bool:
+def _is_closed(board: Board, problem: Problem, lower: Number, upper: Number) -> bool:
     if lower == upper and (board.exact or isinstance(board.measure, Epsilon)):
         return True
     return not board.exact and upper - lower <= problem.tolerance * board.measure.scale

@@ -1,5 +1,6 @@
 """Recheck a solution from the game alone."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +10,12 @@ import numpy as np
 from .._foundations.errors import InputError, brief
 from .._foundations.numbers import EPSILON, Array, as_array, read_numbers
 from .board import Board
-from .bounds import bounds, chance_totals, within_budget
+from .bounds import bounds, chance_totals
 from .certificate import Attack, Defence
 from .game import Game, require_game
 from .problem import Problem, check_problem, identity_of
 from .solution import STATUSES, Solution, described
+from .spending import within_budget
 from .storage.base import Mix
 from .storage.model import Model
 
@@ -96,7 +98,10 @@ def _are_weights(board: Board, weights: Array, count: int) -> bool:
 def _check_mix(board: Board, mix: Mix, count: int, name: str) -> None:
     distinct = len(set(mix.actions.tolist())) == len(mix.actions)
     _require(distinct and _within(mix.actions, count), f"{name} repeats an action, or has one that the game lacks")
-    _require(_are_weights(board, mix.weights, len(mix.actions)) and (mix.weights > 0).all(), f"{name} has a bad weight")
+    _require(
+        _are_weights(board, mix.weights, len(mix.actions)) and (mix.weights > (0 if board.exact else 1e-200)).all(),
+        f"{name} has a bad weight",
+    )
     slack = 0 if board.exact else EPSILON * (8 + len(mix.actions) / 4)
     _require(abs(mix.weights.sum() - 1) <= slack, f"{name} does not add up to 1")
 
@@ -153,16 +158,28 @@ def _check_attack(board: Board, problem: Problem, attack: Attack) -> None:
 
 def _check_claims(game: Game, board: Board, solution: Solution) -> None:
     proved = bounds(board, solution.problem, solution.certificate)
+    _require(
+        proved.lower <= proved.upper and math.isfinite(proved.below),
+        "the certificate's bounds contradict each other, or overflow",
+    )
     truth = described(game, board, solution.problem, solution.certificate, proved, None)
     for name in ("upper", "lower", "value", "vulnerability", "cost", "attack_cost"):
         claim, found = getattr(solution, name), getattr(truth, name)
-        slack = 1e-13 * abs(found) if found and not board.exact and "cost" in name else proved.rounding / 2
+        slack = (
+            1e-13 * abs(found or 0)
+            if "cost" in name and not board.exact
+            else (proved.below if name == "lower" else proved.above) / 2
+        )
         agree = claim == found or (not board.exact and None not in (claim, found) and abs(claim - found) <= slack)
         _require(agree, f"the solution's {name} is {brief(claim)}, but its certificate gives {brief(found)}")
     for name in ("defender", "attacker"):
         ruled = name == "defender" and solution.kind == "VIm"
         same = _by_text(getattr(solution, name), ruled) == _by_text(getattr(truth, name), ruled)
         _require(same, f"the {name}'s strategy is not the one in the certificate")
+    _require(
+        list(map(str, solution._attacks)) == list(map(str, truth._attacks)),
+        "the rules list the attacks in another order",
+    )
     _require(solution.status in STATUSES, f"unknown status {brief(solution.status)}")
     _require(
         solution.status != "optimal" or truth.status == "optimal",

@@ -86,7 +86,7 @@ def guess_table(game: Game, solution: Solution) -> Table | None:
     if solution.problem.kind.visible or not isinstance(board.measure, Tries):
         return None
     action = attack.actions[attack.weights.argmax(keepdims=True)]
-    board = board if defence.rules is None else board.with_rules(defence.rules)
+    board = board.with_rules(defence.rules)
     mix = defence.mixes[0 if defence.replies is None else defence.replies[action[0]]]
     found = []
     for batch in board.storage._columns(mix._replace(weights=mix.weights.astype(float)), action, board.prior):

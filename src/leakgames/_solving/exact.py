@@ -44,8 +44,7 @@ def make_exact(
             values = board.values(mix, attacks)
             best.offer_mix(mix, values.max())
             attack_found, played = plans.attack(plan_weights, prices)
-            replies, totals = board.best_defences(attack_found.mix, attack_found.guesses, played, prices)
-            totals = totals - prices.sum() * budget
+            replies, totals = board.best_defences(attack_found.mix, attack_found.guesses, played, prices, budget)
             best.offer_attack(attack_found, totals.min())
             if best.lower == best.upper:
                 break

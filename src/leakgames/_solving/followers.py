@@ -66,6 +66,10 @@ def as_rules(board: Board, defence: Defence, dust: float) -> Defence:
     One point of the unit interval picks an action from every mix, so there are at most |A|(|D|-1)+1 rules.
     """
     assert defence.replies is not None
-    choices, lengths = slices([mix.weights for mix in defence.mixes], 0 if board.exact else dust)
-    actions = np.stack([mix.actions[column] for mix, column in zip(defence.mixes, choices.T)], axis=1)
+    mixes = defence.mixes
+    if board.has_costs:  # dearest first, so that merging and rounding the cuts never adds to the cost
+        orders = (np.argsort(-board.costs_of(mix.actions)[0], kind="stable") for mix in mixes)
+        mixes = tuple(Mix(mix.actions[order], mix.weights[order]) for mix, order in zip(mixes, orders))
+    choices, lengths = slices([mix.weights for mix in mixes], 0 if board.exact else dust)
+    actions = np.stack([mix.actions[column] for mix, column in zip(mixes, choices.T)], axis=1)
     return Defence((Mix(np.arange(len(lengths)), lengths),), rules=actions[:, defence.replies])

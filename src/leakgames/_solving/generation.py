@@ -73,7 +73,7 @@ class Generation:
         better = self._better_defences(point, best, margin)
         value = restricted.program.value(point.mix) + restricted.floor
         upper, grown = restricted.add_best_attacks(point.mix, value, margin, np.count_nonzero(point.attack))
-        if restricted.affords(point.mix):
+        if restricted.program.affords(point.mix):
             best.offer_mix(restricted.mix(point.mix), upper)
             best.report()
         if upper > (best.upper or upper) + margin and restricted.board.measure.many_guesses:
@@ -88,7 +88,7 @@ class Generation:
         upper, grown = restricted.add_best_attacks(
             weights, restricted.program.value(weights) + restricted.floor, margin
         )
-        if restricted.affords(weights):
+        if restricted.program.affords(weights):
             best.offer_mix(restricted.mix(weights), upper)
         return grown
 

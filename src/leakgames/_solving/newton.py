@@ -20,7 +20,7 @@ def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
 
     The tangents are guesses like any other, so the step's duals are a certificate.
     """
-    board, defences, gaps = whole.board, whole.defences, []
+    _board, defences, gaps = whole.board, whole.defences, []
     weights = within_budget(whole.program, np.full(len(defences), 1 / len(defences)))
     playing = best.attack.mix._replace(weights=np.ones(1))
     for step in range(_MOST_STEPS):
@@ -29,8 +29,8 @@ def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
         local.program.curvature = _curvature(local, weights, *playing), weights
         accuracy = max(gap, min(1e-3, best.gap) ** 1.5) / 20
         if (point := interior(local.program, None, accuracy, clock)) is None:
-            return
-        if local.affords(weights):
+            return None
+        if local.program.affords(weights):
             best.offer_mix(local.mix(weights), upper)
         attack, lower, better = local.price(point, gap / 8)
         best.offer_attack(attack, lower)
@@ -38,7 +38,7 @@ def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
             return _sweep(local, point, best, gap)
         gaps.append(best.gap)
         if step >= _PATIENCE and not gaps[-1] < 0.9 * gaps[-_PATIENCE]:
-            return
+            return None
         if best.upper is not None:
             best.report()
         kept = point.attack > 1e-6
@@ -49,6 +49,7 @@ def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
             defences = np.concatenate([defences, better])
             weights = np.concatenate([weights, np.full(len(better), min(1e-2, best.gap) / len(better) / 10)])
             weights = within_budget(whole.afresh(defences).program, weights / weights.sum())
+    return None
 
 
 def _curvature(local: Restricted, weights: Array, attacks: Array, shares: Array) -> Array:
@@ -90,5 +91,5 @@ def _sweep(local: Restricted, point: Point, best: Outcome, gap: float) -> None:
         return float(local.board.values(mix, local.best_attacks(mix)).max())
 
     weights = without_dust(local.program, weights, value, best.lower + gap)
-    if (upper := value(weights)) <= best.lower + gap and local.affords(weights):
+    if (upper := value(weights)) <= best.lower + gap and local.program.affords(weights):
         best.mix, best.upper = local.mix(weights), upper

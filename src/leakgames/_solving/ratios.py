@@ -1,6 +1,7 @@
 """The hidden game under epsilon, a min-max of ratios, by Dinkelbach's method."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,21 @@ from .._foundations.labels import require_listable
 from .._foundations.measures.epsilon import log_ratio
 from .._foundations.numbers import Array, positions
 from .._games.board import Board, Guesses
-from .._games.bounds import ratio_terms
 from .._games.certificate import Attack
+from .._games.ratios import ratio_terms, stage_bound
 from .._games.storage.base import Mix, every
 from .clock import Clock
 from .masters.interior import interior
-from .masters.program import Program
+from .masters.program import Point, Program
 from .masters.simplex import simplex
 from .outcome import Outcome, plain_attack
 
 _RATIOS_A_ROUND = 200
-_MOST_ROUNDS = 300
+_MOST_ROUNDS = 200
+_ROUNDS_BEFORE_BISECTING = 6
+_DUST = (0, 1e-9, 1e-6, 1e-3)
+
+Master = Callable[[Program, None, float, Clock], Point | None]
 
 
 class _Stage(NamedTuple):
@@ -55,14 +60,27 @@ class _Search:
         while len(self._left) and self._try(self._even()) == math.inf:
             clock.check()
             guesses = self._guesses()
-            above, below = ratio_terms(self._board, *guesses, self._left)
+            above, below = ratio_terms(self._board, guesses, self._left)
             self._rule_out(self._stage(guesses, (~below.any(axis=1) & above.any(axis=1)).astype(float), above, below))
-        mix: Mix | None = self.best.mix
-        for _ in range(_MOST_ROUNDS):
-            if mix is None or self.best.gap <= gap:
+        mix, floor = self.best.mix, 0.0
+        for round_ in range(_MOST_ROUNDS):
+            if self.best.gap <= gap or not len(self._left):
                 return
             self.best.report()
-            mix = self._improve(mix, gap, clock)
+            before = self._state()
+            mix = self._step(mix, self.best.upper - gap / 2, gap, simplex, clock)
+            if self._state() == before:
+                mix = self._step(mix, self.best.upper - gap / 2, gap, interior, clock)
+            # Where the best mix makes some outputs vanish, those steps only creep towards it. So bisect as well.
+            if round_ >= _ROUNDS_BEFORE_BISECTING and len(self._left) and self.best.gap > gap:
+                floor = max(floor, self.best.lower) if floor < self.best.upper - gap else self.best.lower
+                target, known = (floor + self.best.upper) / 2, len(self._known)
+                self._step(mix, target, gap, simplex, clock)
+                floor = target if self.best.upper > target + gap and len(self._known) == known else floor
+                mix = self.best.mix if np.isin(self.best.mix.actions, self._left).all() else mix
+
+    def _state(self) -> tuple[float, int, int]:
+        return self.best.upper, len(self._known), len(self._left)
 
     def _try(self, mix: Mix) -> float:
         """The epsilon of a mix. Its worst ratios become known."""
@@ -82,50 +100,36 @@ class _Search:
         ratios = np.array(list(self._known))
         return Guesses(ratios[:, 0], ratios[:, 1], ratios[:, 2:])
 
-    def _improve(self, mix: Mix, gap: float, clock: Clock) -> Mix | None:
-        """Look for a mix whose known ratios are all below the best so far. None if there is nothing more to try."""
-        guesses, known = self._guesses(), len(self._known)
-        above, below = ratio_terms(self._board, *guesses, self._left)
-        target = self.best.upper - gap / 2
+    def _step(self, mix: Mix, target: float, gap: float, master: Master, clock: Clock) -> Mix:
+        """Look for a mix whose known ratios are all below the target. The duals may prove that there is none."""
+        guesses = self._guesses()
+        above, below = ratio_terms(self._board, guesses, self._left)
         rows = above / math.exp(target) - below
         # Dividing each row by its denominator under the last mix makes the steps converge quadratically.
         weights = np.bincount(mix.actions, mix.weights, self._board.defence_count)[self._left]
         sizes = np.maximum(below @ weights, 1e-4 * np.abs(rows).max(axis=1))
         live = np.flatnonzero(sizes > 0)
-        if not len(live):
-            return None
-        program = Program.matrix_game(rows[live] / sizes[live, None])
-        for master in (simplex, interior):
-            if (point := master(program, None, gap / 100, clock)) is None:
-                continue
-            upper = self.best.upper
-            # The best mix may lie on a face, where some outputs vanish. The steps only creep towards that.
-            supports = {
-                tuple(np.flatnonzero(point.mix > dust * point.mix.max())): None for dust in (0, 1e-9, 1e-6, 1e-3)
-            }
-            mixes = (Mix(self._left[kept], point.mix[kept] / point.mix[kept].sum()) for kept in map(list, supports))
-            found = min(mixes, key=self._try)
-            duals = np.zeros(len(rows))
-            duals[live] = np.where(point.attack > 1e-13, point.attack, 0) / sizes[live]
-            stage = self._stage(guesses, duals, above, below)
-            if stage.bound >= self.best.upper - 0.75 * gap:
-                self._rule_out(stage)
-                return self._even_tried()
+        point = (
+            master(Program.matrix_game(rows[live] / sizes[live, None]), None, gap / 100, clock) if len(live) else None
+        )
+        if point is None:
+            return mix
+        supports = dict.fromkeys(tuple(np.flatnonzero(point.mix > dust * point.mix.max())) for dust in _DUST)
+        mixes = (Mix(self._left[kept], point.mix[kept] / point.mix[kept].sum()) for kept in map(list, supports))
+        found = min(mixes, key=self._try)
+        duals = np.zeros(len(rows))
+        duals[live] = np.where(point.attack > 1e-13, point.attack, 0) / sizes[live]
+        stage = self._stage(guesses, duals, above, below)
+        if stage.bound < self.best.upper - 0.75 * gap:
             self._prove([*self._stages, stage])
-            if self.best.upper < upper or len(self._known) > known:
-                return found
-        return None
-
-    def _even_tried(self) -> Mix | None:
-        if not len(self._left):
-            return None
-        self._try(self._even())
-        return self._even()
+            return found
+        self._rule_out(stage)
+        if len(self._left):
+            self._try(found := self._even())
+        return found
 
     def _stage(self, guesses: Guesses, weights: Array, above: Array, below: Array) -> _Stage:
-        above, below = weights @ above, weights @ below
-        touched = (above > 0) | (below > 0)
-        bound = float(log_ratio(above[touched], below[touched]).min(initial=math.inf))
+        bound, touched = stage_bound(weights, above, below)
         rows = np.flatnonzero(weights)
         return _Stage(guesses.take(rows), weights[rows] / weights.sum(), bound, self._left[touched])
 

@@ -6,8 +6,7 @@ from .._foundations.columns import Columns
 from .._foundations.limits import CHUNK
 from .._foundations.numbers import Array, positions
 from .._games.board import NO_GUESSES, Board, Guesses
-from .._games.bounds import within_budget
-from .._games.certificate import Attack, Defence
+from .._games.certificate import Attack
 from .._games.storage.base import Mix
 from .masters.program import Point, Program
 
@@ -50,9 +49,6 @@ class Restricted:
         weight_of = dict(zip(mix.actions.tolist(), mix.weights))
         return np.array([weight_of.get(defence, 0.0) for defence in self.defences.tolist()])
 
-    def affords(self, weights: Array) -> bool:
-        return not self._budgeted or within_budget(self.board, Defence((self.mix(weights),)), self.program.budget)
-
     def best_attacks(self, mix: Mix) -> Array:
         return self.board.best_attacks(mix) if self.only is None else positions([self.only])
 
@@ -66,8 +62,9 @@ class Restricted:
         bound = float(program.totals(point).min()) + self.floor
         if self.has_every_defence:
             return attack, bound, self.defences[:0]
-        defences, totals = self.board.best_defences(attack.mix, attack.guesses, played[rows], attack.prices)
-        totals = totals - attack.prices.sum() * program.budget
+        defences, totals = self.board.best_defences(
+            attack.mix, attack.guesses, played[rows], attack.prices, program.budget
+        )
         better = np.flatnonzero((totals < bound - margin) & ~np.isin(defences, self.defences))
         return attack, float(totals.min()), defences[better[np.argsort(totals[better])[:_DEFENCES_A_ROUND]]]
 

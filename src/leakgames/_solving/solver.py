@@ -10,11 +10,11 @@ from .._foundations.errors import InputError
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import Array, plain, positions, rationals
 from .._games.board import NO_GUESSES
-from .._games.bounds import within_budget
 from .._games.certificate import Certificate, Defence
 from .._games.game import Game
 from .._games.problem import Problem
 from .._games.solution import Solution, certified
+from .._games.spending import within_budget
 from .._games.storage.base import Mix
 from .clock import Clock
 from .exact import make_exact
@@ -31,9 +31,8 @@ class Solver:
     def __init__(self, game: Game, problem: Problem, clock: Clock, reused: bool = False):
         """A solver that is `reused` keeps its programs, to start warm on the next budget."""
         self._game, self._problem, self._clock, self._reused = game, problem, clock, reused
-        self._board, self._floats = problem.board(game), replace(problem, exact=False).board(game)
-        if problem.rules is not None:
-            self._board, self._floats = self._board.with_rules(problem.rules), self._floats.with_rules(problem.rules)
+        self._board = problem.board(game).with_rules(problem.rules)
+        self._floats = replace(problem, exact=False).board(game).with_rules(problem.rules)
         # The rest of the tolerance is room for rounding outward, and for cutting mixes into rules.
         self._gap = (1e-11 if problem.exact else problem.tolerance / 2) * self._board.measure.scale
         self._generations: dict[int | None, Generation] = {}

@@ -30,9 +30,7 @@ def tidy(program: Program, point: Point, margin: float) -> Point:
 def without_dust(program: Program, mix: Array, value: Callable[[Array], float], ceiling: float) -> Array:
     for dust in _DUST:
         swept = within_budget(program, _above(mix, dust))
-        affordable = (
-            program.costs @ swept - program.budget <= 5e-14 * np.abs(program.costs[:, swept > 0]).max(initial=0)
-        ).all()
+        affordable = program.affords(swept)
         if affordable and (np.count_nonzero(swept) == np.count_nonzero(mix) or value(swept) <= ceiling):
             return swept
     # What is left is dust that the budget needs, or so small that only the bounds can tell whether it mattered.

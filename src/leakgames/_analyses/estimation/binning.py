@@ -163,8 +163,8 @@ def _best_scales(
         codes = np.zeros(trial.rows.max() + 1, dtype=np.int32)
         codes[trial.rows] = outputs.codes
         score = np.mean([_held_out_success(fold, codes, (*shape, len(outputs.labels)), prior) for fold in folds])
-        # Bins with few rows each blur the upper bound, so they have to win clearly.
-        if score > best + noise * (1 if 16 * candidate <= runs / channels else 4):
+        score -= math.sqrt(len(outputs.labels) * channels / runs) / 4  # finer bins also blur the upper bound
+        if score > best + noise / 2:
             chosen, best = candidate, score
     return scales(chosen)
 

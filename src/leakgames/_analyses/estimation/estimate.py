@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._foundations.display import Displayed
-from ..._foundations.errors import InputError
+from ..._foundations.errors import InputError, note
 from ..._foundations.labels import Labels, read_distribution, read_labels
 from ..._foundations.leakage import Leakage, leakage_between
 from ..._foundations.numbers import Array, fraction, whole
@@ -60,6 +60,9 @@ def estimate_samples(
     sizes = everything.sizes(math.prod(shape)).reshape(shape)
     if sizes.max() > _MOST_RUNS_A_CELL:
         raise InputError(f"a cell has {sizes.max():,} runs; the limit is {_MOST_RUNS_A_CELL:,}")
+    if sizes.min() == 1 < sizes.max():
+        place = axes.place(tuple(map(int, np.unravel_index(sizes.argmin(), shape))))
+        note(f"{place} has one row, which cannot be both learnt from and judged. Is a label misspelt?")
     source = "uniform" if prior is None else prior if isinstance(prior, str) else "given"
     if source == "empirical":
         prior = [fraction(count, "a count") / int(sizes.sum()) for count in sizes.sum(axis=(0, 1))]

@@ -12,7 +12,7 @@ from ..._games.channels import Axes
 from ..._games.game import Game
 from ..._games.storage.dense import read_dense
 from ..tables.numerals import is_numeral, read_numeral
-from ..tables.table import Row, Table
+from ..tables.table import Row, Table, heading
 
 _CORNER = re.compile(
     r"(?i)secrets?|inputs?|channel|.*\\.*|\w+ ?/ ?[a-z]+|.*\b(secret|output)s?\b.*\b(secret|output)s?\b.*"
@@ -24,6 +24,11 @@ def read_grid(table: Table) -> Game:
     if table.in_parentheses:
         raise InputError("it holds leakiEst samples or a prior, not a channel. Use estimate for samples.")
     rows, margin = table.block()
+    if (
+        "secret" in (headings := [heading(cell) for cell in rows[0].cells])[1:]
+    ):  # the labels are not in the first column
+        at = headings.index("secret")
+        rows = [Row(line, [*cells[at : at + 1], *cells[:at], *cells[at + 1 :]]) for line, cells in rows]
     header = rows.pop(0) if len(rows) > 1 and _is_header(rows[0].cells, rows[1:]) else None
     width = len(rows[0].cells)
     for line, cells in rows:
@@ -88,7 +93,7 @@ def _is_header(cells: list[str], body: list[Row]) -> bool:
         and all(_adds_up(row.cells[1:]) for row in body)
     ):
         return len(body) > 1 or not _adds_up(cells[1:])
-    if _adds_up(cells) or _adds_up(cells[1:]) and (len(cells) > 2 and _adds_up(body[0].cells[1:])):
+    if _adds_up(cells) or (_adds_up(cells[1:]) and (len(cells) > 2 and _adds_up(body[0].cells[1:]))):
         return False
     if sum(number is not None and number > 1 for number in numbers[1:]) or (len(cells) == 1 and numbers[0] is None):
         note(f"the first row, {brief(', '.join(cells))}, was read as the outputs' labels")
@@ -105,4 +110,6 @@ def _has_row_labels(header: Row | None, rows: list[Row]) -> bool:
     some = rows[:50]
     with_labels, without = (sum(_adds_up(row.cells[skip:]) for row in some) for skip in (1, 0))
     # One output for all is more likely to be a slip than a channel with numbers for labels.
-    return (with_labels > without and (width > 2 or not all(is_numeral(row.cells[0]) for row in some))) or (with_labels == without == 0 and not any(is_numeral(row.cells[0]) for row in some))
+    return (with_labels > without and (width > 2 or not all(is_numeral(row.cells[0]) for row in some))) or (
+        with_labels == without == 0 and not any(is_numeral(row.cells[0]) for row in some)
+    )

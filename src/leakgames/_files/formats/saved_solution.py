@@ -84,9 +84,9 @@ def _figures(top: dict[str, Any], exact: Any) -> dict[str, Any]:
     texts = fields(exact, "certificate.figures", FIGURES[1:], None) | {"value": top["exact"]}
     for name, shown in figures.items():
         found = None if texts[name] is None and "cost" in name else plain(_rational(texts[name], f"the exact {name}"))
-        # A number that disagrees with its fraction is kept, so that `verify` rejects it.
-        if found is not None and abs(found) < 1e300 and float(outward(name, found)) == shown:
-            figures[name] = found
+        # A number that disagrees with its fraction is no figure at all, which `verify` rejects.
+        agree = found is shown or (found is not None and abs(found) < 1e300 and float(outward(name, found)) == shown)
+        figures[name] = found if agree else math.nan
     return figures
 
 

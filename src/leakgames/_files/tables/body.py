@@ -98,7 +98,7 @@ class Body:
             self.coded[index] = Coded(merged[codes], list(seen))
         header = self._header.cells if self._header else []
         odd = any(
-            "" in c.labels or header[i : i + 1] and heading(header[i]) in map(heading, c.labels[:100_000])
+            "" in c.labels or (header[i : i + 1] and heading(header[i]) in map(heading, c.labels[:100_000]))
             for i, c in self.coded.items()
         )
         return not odd and all(np.isfinite(values).all() for values in self.floats.values())

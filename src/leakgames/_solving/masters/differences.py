@@ -5,6 +5,8 @@ import numpy as np
 from ..._foundations.numbers import Array
 from .program import Point, Program
 
+_DEAREST = 1e11  # times the room in the budget; such an action gets no weight that counts, whatever its true cost
+
 
 class Differences:
     """Minimise t, where gains · δ <= z[cells], linear · δ + Σ z <= t, costs · δ <= 0 and z >= 0. Values are near 1.
@@ -31,8 +33,11 @@ class Differences:
         self.gains /= self.size
         bases = sum_rows(program.gains[by_cell[starts[order]]], program.owners[order], len(program.linear))
         self.linear = (program.linear + bases) / self.size
-        self.cost_size = np.abs(program.costs - program.budget).max(initial=0) or 1.0
-        self.costs = (program.costs - program.budget) / self.cost_size
+        # What matters is the room that the budget leaves, however dear the dearest action is.
+        excess = program.costs - program.budget
+        self.cost_size = -excess.min(initial=0) or excess[excess > 0].min(initial=np.abs(excess).max(initial=1))
+        scaled = np.minimum(excess / self.cost_size, _DEAREST)
+        self.costs = np.where((excess > 0).any(axis=1, keepdims=True), scaled, -1.0)
 
     def point(self, mix: Array, rows: Array, bases: Array, attack: Array, prices: Array) -> Point | None:
         """The program's point, from δ and the duals of the four kinds of inequality."""

@@ -3,6 +3,7 @@
 What is left of each Newton step is one system in δ, built by one symmetric matrix product.
 """
 
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ class _System(Differences):
         self._curvature = program.curvature and (program.curvature[0] / self.size, program.curvature[1])
         self.curved = program.curvature is not None
         ends = np.cumsum([0, len(self.rows), len(self.owners), self.attacks, len(self.costs), self.linear.shape[1]])
-        self._parts = [slice(*pair) for pair in zip(ends, ends[1:])]
+        self._parts = [slice(*pair) for pair in itertools.pairwise(ends)]
         self._work = np.empty((len(self.rows) + len(self.costs), self.linear.shape[1]))
         self._means = np.empty((len(self.owners), self.linear.shape[1]))
 
@@ -167,7 +168,7 @@ def _iterate(system: _System, start: _State, accuracy: float, clock: Clock) -> t
         error = gap + np.abs(excess).max() + np.abs(totals.mix - wanted).max() + abs(totals.top + 1)
         if error < least:
             best, least = (x.mix, duals), error
-        if error <= accuracy or not error < 1e3 * least or gap < 1e-3 * error and gap < 1e-13:
+        if error <= accuracy or not error < 1e3 * least or (gap < 1e-3 * error and gap < 1e-13):
             break
         weights = duals / slacks
         system.factor(weights)

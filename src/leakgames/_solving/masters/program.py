@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._foundations.numbers import Array
+from ..._games.spending import affordable
 
 
 @dataclass
@@ -60,6 +61,9 @@ class Program:
     def value(self, mix: Array) -> float:
         return float(self.attack_values(mix, self.scores(mix)[1]).max())
 
+    def affords(self, mix: Array) -> bool:
+        return affordable(self.costs, mix, self.budget)
+
     def played(self, point: "Point") -> Array:
         """The dual of each row: the probability of playing its attack and making its guess."""
         return np.asarray(point.chances * point.attack[self.owners[self.cells]])
@@ -87,7 +91,18 @@ class Program:
             return None
         totals = np.maximum(np.bincount(self.cells, played, len(self.owners)), attack[self.owners])[self.cells]
         chances = np.divide(played, totals, out=np.zeros(len(played)), where=totals > 0)
-        return Point(mix / mix.sum(), attack / attack.sum(), chances, prices / attack.sum())
+        return self._least_prices(Point(mix / mix.sum(), attack / attack.sum(), chances, prices / attack.sum()))
+
+    def _least_prices(self, point: "Point") -> "Point":
+        """Where no action is below a budget, any high price proves as much, and rounding grows with the price."""
+        closed = (self.costs >= self.budget).all(axis=1)
+        if not closed.any():
+            return point
+        point = point._replace(prices=np.where(closed, 0, point.prices))
+        totals, excess = self.totals(point), (self.costs[closed] - self.budget).sum(axis=0)
+        dear = excess > 0
+        price = 0 if dear.all() else ((totals[~dear].min() - totals[dear]) / excess[dear]).max(initial=0)
+        return point._replace(prices=np.where(closed, price, point.prices))
 
 
 class Point(NamedTuple):

@@ -13,7 +13,6 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",  # so that a run which is cut short resumes from its basis
     "solver": "simplex",
-    "simplex_scale_strategy": 0,  # the program is scaled already
     "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no set-up for a suggested basis
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-10,
@@ -70,6 +69,8 @@ def _model(form: Differences) -> Any:
     highs = highspy.Highs()
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
+    if form.costs.max(initial=0) < 1e3:  # then the program is well scaled already, and scaling again costs time
+        highs.setOptionValue("simplex_scale_strategy", 0)
     highs.setOptionValue("simplex_iteration_limit", 1000 + 20 * sum(block.shape))
     highs.addVars(
         first_cell + cells, np.r_[-np.inf, np.zeros(first_cell + cells - 1)], np.full(first_cell + cells, np.inf)
