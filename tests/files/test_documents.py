@@ -90,7 +90,8 @@ def test_solutions_load_back(kind, measure, exact, tmp_path):
     game = running(measure=measure, defender=[("pad", 1), 2.5], attacker=[0, "x"], costs=[1, 2])
     solution = lg.solve(game, kind, exact=exact, budget="4/3")
     lg.save(solution, path := tmp_path / "solution.json")
-    assert (loaded := lg.load_solution(path)) == solution
+    loaded = lg.load_solution(path)
+    assert loaded == solution
     assert lg.verify(game, loaded)
     lg.save(loaded, again := tmp_path / "again.json")
     assert again.read_text() == path.read_text()

@@ -53,7 +53,7 @@ VARIANTS = {
     "joined": "\n".join([HEADER, *ROWS[:2], HEADER, *ROWS[2:]]),
     "extra column": CLEAN.replace("\n", ",remark\n"),
     "percentages": CLEAN.replace("0.25", "25%").replace("0.75", "3/4").replace("0.5", "50 %"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "xlsx": workbook(
         [["A title"], [], HEADER.split(","), *([*row.split(",")[:4], float(row.split(",")[4])] for row in ROWS)]
     ),
@@ -100,7 +100,7 @@ def test_as_people_save_them(name, write, either_parser):
         (HEADER, "no rows"),
         ("", "empty"),
         (CLEAN.encode() + "größe,2,NA,1,1".encode("cp1252"), "line 8 is not UTF-8"),
-        (gzip.compress(CLEAN.encode())[:-20], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-20], "cut short"),
     ],
 )
 def test_refusals(content, message, write, either_parser):

@@ -104,7 +104,7 @@ def test_labels_decide_what_lines_up():
     turned = lg.Channel([[1, 0], [0, 1]], ["y", "x"], ["slow", "fast"])
     assert lg.hidden_choice([first, turned]).matrix.tolist() == [[1, 0], [0, 1]]
     other = lg.Channel([[1, 0], [0, 1]], ["x", "y"], ["fast", "error"])
-    with pytest.raises(lg.InputError, match="'error'.*align=True"):
+    with pytest.raises(lg.InputError, match=r"'error'.*align=True"):
         lg.hidden_choice([first, other])
     assert lg.hidden_choice([first, other], align=True).matrix.tolist() == [[1, 0, 0], [0, 0.5, 0.5]]
     assert lg.cascade(first, lg.Channel([[1, 0], [0, 1]], ["slow", "fast"])).matrix.tolist() == [[0, 1], [1, 0]]

@@ -113,7 +113,7 @@ def test_a_memory_mapped_array_is_not_copied(tmp_path):
 
 def test_a_game_that_cannot_fit_is_refused_with_its_size():
     labels = range(20_000)
-    with pytest.raises(lg.InputError, match="8,000,000,000,000 rows.*GB"):
+    with pytest.raises(lg.InputError, match=r"8,000,000,000,000 rows.*GB"):
         lg.Game.from_program(lambda *_: 0, secrets=labels, defender=labels, attacker=labels)
     with pytest.raises(lg.InputError, match="GB"):
         lg.Game(np.broadcast_to(1.0, (20_000, 20_000, 20_000, 1)))

@@ -82,7 +82,7 @@ def assert_serial(game):
 def test_executors(pool):
     with pool(2) as executor:
         assert_serial(noisy_game(executor))
-        with pytest.raises(lg.InputError, match="secret='s'.*ZeroDivisionError"):
+        with pytest.raises(lg.InputError, match=r"secret='s'.*ZeroDivisionError"):
             game_of(lambda *_: 1 / 0, executor=executor)
 
 

@@ -101,7 +101,7 @@ def test_budgets(budget, uniform, skewed):
             True,
             True,
         )
-    with pytest.raises(lg.InputError, match="cheapest possible budget is 1.75"):
+    with pytest.raises(lg.InputError, match=r"cheapest possible budget is 1.75"):
         lg.solve(game, budget=1.7)
 
 

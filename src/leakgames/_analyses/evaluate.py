@@ -1,6 +1,6 @@
 """What a given defence leaks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,13 +73,17 @@ def _read_defence(game: Game, mix: Any, kind: Kind, exact: bool) -> Defence:
         return Defence(
             tuple(_read_replies(mix, game.attacker, game.defender, attacks, "the mix", exact)), np.array(attacks)
         )
-    if kind.name == "VIm" and isinstance(mix, Mapping) and mix and all(isinstance(key, tuple) for key in mix):
-        if game.defender.find(next(iter(mix))) is None:
-            rules = read_rules(mix, game.defender, game.attacker)
-            return Defence((_read_mix(list(mix.values()), Labels(range(len(rules))), "the mix", exact),), rules=rules)
+    if kind.name == "VIm" and _is_of_rules(game, mix):
+        rules = read_rules(mix, game.defender, game.attacker)
+        return Defence((_read_mix(list(mix.values()), Labels(range(len(rules))), "the mix", exact),), rules=rules)
     if game._runs.runs > 1 and game._runs.redraw and _is_of_single_runs(game, mix):
         return Defence((_afresh(game, mix, exact),))
     return Defence((_read_mix(mix, game.defender, "the mix", exact),))
+
+
+def _is_of_rules(game: Game, mix: Any) -> bool:
+    keys = list(mix) if isinstance(mix, Mapping) else []
+    return bool(keys) and all(isinstance(key, tuple) and game.defender.find(key) is None for key in keys)
 
 
 def _is_by_leader(strategy: Any) -> bool:
@@ -103,9 +107,12 @@ def _read_mix(mix: Any, labels: AnyLabels, name: str, exact: bool) -> Mix:
     """From a mapping, a sequence, or one label."""
     if mix is None:
         raise InputError(f"{name} is missing")
-    if not isinstance(mix, Mapping | list | np.ndarray) and not hasattr(mix, "items"):
-        if not isinstance(mix, tuple) or labels.find(mix) is not None:
-            mix = {mix: 1}
+    if (
+        isinstance(mix, str)
+        or not isinstance(mix, Iterable)
+        or (isinstance(mix, tuple) and labels.find(mix) is not None)
+    ):
+        mix = {mix: 1}
     if hasattr(mix, "items"):
         if not (given := by_position(mix, labels, name)):
             raise InputError(f"{name} is empty")

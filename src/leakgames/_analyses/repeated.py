@@ -1,6 +1,7 @@
 """An attacker who watches several runs on one secret."""
 
 import math
+from fractions import Fraction
 from itertools import product
 
 from .._foundations.errors import InputError
@@ -34,7 +35,7 @@ def repeated(game: Game, runs: int, *, adaptive: bool = True, redraw: bool = Tru
     if game._board.has_costs:
         given = game._costs.given if game._costs else map(game._storage.cost, range(game.defender.size))
         costs = [fraction(cost, "a cost") for cost in given]
-        costs = [sum(sequence) / runs for sequence in product(costs, repeat=runs)] if redraw else costs
+        costs = [sum(sequence, Fraction()) / runs for sequence in product(costs, repeat=runs)] if redraw else costs
     result = Game(storage, game._prior, game._measure, costs=costs, name=game.name)
     result._runs, result._single, result._source = Runs(runs, bool(adaptive), bool(redraw)), game, game._source or game
     return result

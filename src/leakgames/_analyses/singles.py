@@ -49,7 +49,7 @@ def singles(game: Game, solutions: Iterable[Solution]) -> Singles:
         values = board.table().max(axis=1)
     else:
         defences = defences[:_MOST_SAMPLED]
-        values = np.array([attack_values(board, Defence((board.certain(d),)))[1].max() for d in defences])
+        values = np.array([attack_values(board, Defence((board.certain(d),)))[1].max() for d in defences.tolist()])
     costs = board.costs_of(defences)[0].tolist() if board.has_costs else [None] * len(defences)
     return Singles(
         [Single(game.defender[d], plain(v), c) for d, v, c in zip(defences.tolist(), values, costs)], complete

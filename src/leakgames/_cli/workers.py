@@ -25,9 +25,7 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[None]:
         stack.callback(default_executor.reset, default_executor.set(start))
         yield
         if not start.cache_info().misses:
-            note(
-                f"{'--scheduler' if jobs is None else '--jobs'} had no effect: this game is not built by running a program"
-            )
+            note(f"{'--scheduler' if jobs is None else '--jobs'} had no effect: no program of this game ran on it")
 
 
 @contextmanager

@@ -87,7 +87,7 @@ def _read_within(file: BufferedIOBase, limit: Callable[[], int], verb: str) -> b
     while piece := file.read(16 * MIB):
         if (size := size + len(piece)) > limit():
             raise InputError(
-                f"{verb} over {limit() // MIB:,} MiB, the limit for this file. If that is right, give it as a plain file."
+                f"{verb} over {limit() // MIB:,} MiB, its limit. If that is right, give it as a plain file."
             )
         pieces.append(piece)
     return b"".join(pieces)

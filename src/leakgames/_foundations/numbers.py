@@ -134,7 +134,7 @@ def _nested(values: Any, name: str, dimensions: int) -> Array:
         length = None
         for index, item in enumerate(level):
             listed = isinstance(item, Iterable) and not isinstance(item, str | bytes | Mapping | set)
-            row = list(item) if listed and getattr(item, "ndim", 1) else None
+            row = list(item) if listed and getattr(item, "shape", None) != () else None
             if row is None or length not in (None, len(row)):
                 place = name + "".join(f"[{i}]" for i in np.unravel_index(index, shape)) if shape else name
                 if row is None:

@@ -122,7 +122,7 @@ class Board:
     def payoffs(self, defences: Array, attacks: Array) -> Array:
         if isinstance(self.storage, Model) and "payoffs" not in self._tables:
             return self.storage._payoffs(defences, attacks, self.prior, self.measure)
-        return self.table()[np.ix_(defences, attacks)]
+        return np.asarray(self.table()[np.ix_(defences, attacks)])
 
     def vulnerabilities(self, mix: Mix, attacks: Array) -> Array:
         """How each attack fares against the choice by `mix`, costs aside."""

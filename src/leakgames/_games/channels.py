@@ -44,7 +44,7 @@ def read_channels(channels: Any, labels: dict[str, Any]) -> tuple[Axes, Storage]
     if isinstance(channels, Model):
         if given := [name for name in labels if labels[name] is not None]:
             raise InputError(f"a model names its own {given[0]}; leave that argument out")
-        return Axes(*channels._labels), channels  # type: ignore[arg-type]
+        return Axes._make(channels._labels), channels
     if isinstance(channels, Mapping):
         return _from_mapping(channels, labels)
     if isinstance(channels, Storage):

@@ -120,14 +120,14 @@ class Game(Displayed):
 
     @cached_property
     def _board(self) -> Board:
-        costs, attack_costs = (x and x.floats for x in (self._costs, self._attack_costs))
+        costs, attack_costs = (x.floats if x else None for x in (self._costs, self._attack_costs))
         prior = self._measure.weights(self.prior)
         return Board(self._storage, prior, self._measure, None if costs is None else costs[None], attack_costs)
 
     @cached_property
     def _exact_board(self) -> Board:
         measure = self._measure.rational()
-        costs, attack_costs = (x and x.rationals() for x in (self._costs, self._attack_costs))
+        costs, attack_costs = (x.rationals() if x else None for x in (self._costs, self._attack_costs))
         prior, storage = self._prior.rationals(), self._storage._rational()
         return Board(storage, prior, measure, None if costs is None else costs[None], attack_costs)
 

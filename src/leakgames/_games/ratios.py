@@ -34,7 +34,7 @@ def ratio_terms(board: Board, guesses: Guesses, defences: Array) -> list[Array]:
 
 def stage_bound(weights: Array, above: Array, below: Array) -> tuple[float, Array]:
     """The least ln N(d) / D(d), and where N or D is not 0."""
-    touched = ((above > 0) | (below > 0))[weights > 0].any(axis=0)
+    touched = (above + below)[weights > 0].sum(axis=0) > 0
     numerators, denominators = weights @ above[:, touched], weights @ below[:, touched]
     # A product may have underflowed, which must not pass for a denominator of 0.
     denominators += _UNDERFLOW * (below[weights > 0][:, touched] > 0).any(axis=0)

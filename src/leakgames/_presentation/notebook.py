@@ -55,6 +55,7 @@ def _corner(
 ) -> Table:
     values = values[:MOST_ROWS, :_MOST_COLUMNS]
     rows = [[printable(down[index], 30), *(f"{value + 0:.4g}" for value in row)] for index, row in enumerate(values)]
-    shown = f"Shown: the first {len(values)} of {count_text(shape[0])} rows, and {values.shape[1]} of {count_text(shape[1])} columns."
+    shown = f"Shown: the first {len(values)} of {count_text(shape[0])} rows, "
+    shown += f"and {values.shape[1]} of {count_text(shape[1])} columns."
     headers = [corner, *(printable(across[index], 20) for index in range(values.shape[1]))]
     return Table(title, headers, rows, 1, "" if values.shape == tuple(shape[:2]) else shown)

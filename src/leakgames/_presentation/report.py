@@ -137,9 +137,9 @@ def _data_address(form: str, text: str) -> str:
 def _attack(game: Game, solution: Solution, estimated: bool) -> list[Any]:
     lead = "The attacker chooses an input, watches the output, and then guesses the secret."
     if estimated:
-        lead += " This attack was learnt on the first half of the rows, and its rates there are higher than they would be on new ones."
+        lead += " This attack was learnt on the first half of the rows, where its rates are higher than on new ones."
     elif solution.status == "optimal" and not solution.problem.cost_weight:
-        lead += " No attack does better against this defence, and no defence that the assumptions allow does better against this attack."
+        lead += " No attack does better against this defence, and no allowed defence does better against it."
     return list(
         filter(None, [lead, attack_table(solution.attacker, solution.defender, game), guess_table(game, solution)])
     )
@@ -151,14 +151,13 @@ def _exposure(game: Game, solution: Solution, estimated: bool) -> list[str]:
     if solution.problem.kind.visible:
         return ["Nothing is lost: these figures already assume that it does."]
     if game._runs.runs > 1:
-        return [
-            "This is not worked out for repeated runs. Compare the games of a single run to see how much the hiding matters."
-        ]
+        return ["This is not worked out for repeated runs. For one run, compare shows how much the hiding matters."]
     scale, visible = scale_of(game.measure), replace(game._board, visible=True)
     defence = solution.certificate.defence
     defence = replace(defence, mixes=tuple(mix._replace(weights=mix.weights.astype(float)) for mix in defence.mixes))
     exposed = attack_values(visible, defence)[1].max()
-    text = f"The best attacker then {scale.says(exposed)} against the same defence, instead of {scale.short(solution.vulnerability)}."
+    text = f"Against the same defence, the best attacker then {scale.says(exposed)}, "
+    text += f"instead of {scale.short(solution.vulnerability)}."
     if estimated:
         text += (
             " Both figures are counted from the first half of the rows, so both are biased and neither is a guarantee."
@@ -183,7 +182,8 @@ def _assumptions(game: Game, solution: Solution, result: Any) -> list[str]:
     watched = "The attacker watches one run for each secret. Watching several reveals more."
     if runs.runs > 1:
         watched = (
-            f"The attacker watches {runs.runs} runs on one secret, choosing its inputs {'as it goes' if runs.adaptive else 'in advance'}. "
+            f"The attacker watches {runs.runs} runs on one secret, "
+            f"choosing its inputs {'as it goes' if runs.adaptive else 'in advance'}. "
             f"The defender {'draws a sequence of versions' if runs.redraw else 'keeps one version for all of them'}."
         )
     found = [

@@ -85,10 +85,10 @@ def guess_table(game: Game, solution: Solution) -> Table | None:
     board, defence, attack = game._board, solution.certificate.defence, solution.certificate.attack.mix
     if solution.problem.kind.visible or not isinstance(board.measure, Tries):
         return None
-    action = attack.actions[attack.weights.argmax(keepdims=True)]
+    action = attack.actions[[attack.weights.argmax()]]
     board = board.with_rules(defence.rules)
     mix = defence.mixes[0 if defence.replies is None else defence.replies[action[0]]]
-    found = []
+    found: list[tuple[Any, ...]] = []
     for batch in board.storage._columns(mix._replace(weights=mix.weights.astype(float)), action, board.prior):
         top = batch.take(np.argsort(-batch.joint.sum(axis=1), kind="stable")[:6])
         found += zip(

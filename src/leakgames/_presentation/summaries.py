@@ -101,7 +101,8 @@ def proof(solution: Solution) -> str:
     subject = f"the {scale.name}"
     if solution.status != "optimal":
         stopped = _STOPPED.get(solution.status, "Stopped")
-        return f"{stopped}, so a better defence may exist. At best {subject} is between {float(low):.10g} and {float(high):.10g}."
+        bounds = f"between {float(low):.10g} and {float(high):.10g}"
+        return f"{stopped}, so a better defence may exist. Against the best one, {subject} is {bounds}."
     gap = "exactly" if low == high else f"to within {float(high - low):.1e}"
     return f"Proved optimal for game {solution.kind}: {subject} is {scale.full(solution.value)}{scale.unit}, {gap}."
 
@@ -120,7 +121,7 @@ def any_prior(solution: Solution) -> list[str]:
     factor = np.ceil(float(solution.upper) * len(game.secrets) * 1e4 - 1e-6) / 1e4
     return [
         f"The prior is uniform, so this multiplicative leakage, {factor:.10g}, bounds that of every prior and every "
-        "non-negative gain function: against this mix, no attacker does better than that many times its chances without watching."
+        "non-negative gain function: against this mix, watching multiplies any attacker's chances by that at most."
     ]
 
 
@@ -160,8 +161,9 @@ def comparison_lead(solutions: Comparison) -> str:
     scale = scale_for(solutions["IV"])
     hidden, visible, replying = (solutions[kind].vulnerability for kind in ("IV", "I", "VIb"))
     return (
-        f"If the choice of version stays hidden, the best attacker {scale.says(hidden)}. That becomes {scale.short(visible)} if it "
-        f"learns which version ran, and {scale.short(replying)} if the choice stays hidden and the defender sees each input first."
+        f"If the choice of version stays hidden, the best attacker {scale.says(hidden)}. "
+        f"That becomes {scale.short(visible)} if it learns which version ran, "
+        f"and {scale.short(replying)} if the choice stays hidden and the defender sees each input first."
     )
 
 
@@ -182,7 +184,8 @@ def frontier_lead(frontier: Frontier) -> str:
     best = min(frontier.singles, key=lambda single: (round(float(single.value), 9), single.cost))
     return (
         f"{start} Spending up to {_rounded(last.cost or 0)} brings that to {scale.short(last.value)}. "
-        f"The best single version, {printable(best.action, 60)}, gives {scale.short(best.value)} at a cost of {_rounded(best.cost or 0)}."
+        f"The best single version, {printable(best.action, 60)}, "
+        f"gives {scale.short(best.value)} at a cost of {_rounded(best.cost or 0)}."
     )
 
 
@@ -216,7 +219,7 @@ def _mix_in_brief(point: Solution) -> str:
 def frontier_error(frontier: Frontier) -> str:
     stopped = "" if frontier.status == "optimal" else f"{_STOPPED[frontier.status]}. "
     within = f"to within {frontier.error:.1e}" if frontier.error else "exactly"
-    return f"{stopped}Between two corners, mix their defences. The lines that join the corners are the true curve {within}."
+    return f"{stopped}Between two corners, mix their defences. The lines that join them are the true curve {within}."
 
 
 def of_frontier(frontier: Frontier) -> list[Block]:
@@ -242,8 +245,9 @@ def estimate_basis(estimate: Estimate) -> str:
         estimate.prior, "is the one given"
     )
     return (
-        f"From {counted(estimate.rows, 'row')}, half to choose and half to judge. The prior {prior}. This holds for an attacker "
-        f"who sees {printable(estimate.bins)}; a finer view, or one of anything else, may reveal more."
+        f"From {counted(estimate.rows, 'row')}, half to choose and half to judge. The prior {prior}. "
+        f"This holds for an attacker who sees {printable(estimate.bins)}; "
+        "a finer view, or one of anything else, may reveal more."
     )
 
 
@@ -252,8 +256,9 @@ def of_estimate(estimate: Estimate) -> list[Block]:
     tables = [defence_table(solution)] * (game.defender.size > 1)
     tables += [attack_table(solution.attacker, solution.defender, game)] * (game.attacker.size > 1)
     bits = "" if estimate.counted.bits is None else f", a leak of {estimate.counted.bits:.4f} bits"
-    counted = f"Plain counting of all the rows, which invents leakage, gives {scale_of(game.measure).short(estimate.counted.posterior)}{bits}."
-    return [*estimate_lead(estimate), *costs(solution), *tables, estimate_basis(estimate), counted]
+    value = scale_of(game.measure).short(estimate.counted.posterior)
+    counting = f"Plain counting of all the rows, which invents leakage, gives {value}{bits}."
+    return [*estimate_lead(estimate), *costs(solution), *tables, estimate_basis(estimate), counting]
 
 
 def of_evaluation(evaluation: Evaluation, game: Game, given: bool) -> list[Block]:

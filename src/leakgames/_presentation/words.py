@@ -61,12 +61,8 @@ def percent(chance: Number) -> str:
     share = 100 * float(chance)
     if 0 < share < 1:
         return f"{share:.2g}%"
-    return (
-        f"{share:.{1 if share < 99.9 or share > 100 - 1e-7 else math.ceil(-math.log10(100 - share)) + 1}f}".removesuffix(
-            ".0"
-        )
-        + "%"
-    )
+    digits = math.ceil(-math.log10(100 - share)) + 1 if 99.9 < share < 100 - 1e-7 else 1
+    return f"{share:.{digits}f}".removesuffix(".0") + "%"
 
 
 def figure(value: Number | None) -> str:

@@ -72,7 +72,7 @@ class Generation:
         restricted = self._restricted
         better = self._better_defences(point, best, margin)
         value = restricted.program.value(point.mix) + restricted.floor
-        upper, grown = restricted.add_best_attacks(point.mix, value, margin, np.count_nonzero(point.attack))
+        upper, grown = restricted.add_best_attacks(point.mix, value, margin, int((point.attack > 0).sum()))
         if restricted.program.affords(point.mix):
             best.offer_mix(restricted.mix(point.mix), upper)
             best.report()

@@ -1,9 +1,9 @@
-"""A smooth measure has a guess for every belief, and cuts close in on the right ones slowly. Newton's method is fast."""
+"""Newton's method, for a smooth measure. That has a guess for every belief, which cuts close in on only slowly."""
 
 import numpy as np
 
 from .._foundations.numbers import Array
-from .._games.storage.base import Bets
+from .._games.storage.base import Bets, Mix
 from .clock import Clock
 from .masters.interior import interior
 from .masters.program import Point
@@ -42,7 +42,7 @@ def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
         if best.upper is not None:
             best.report()
         kept = point.attack > 1e-6
-        playing = playing._make([local.attacks[kept], point.attack[kept]])
+        playing = Mix(local.attacks[kept], point.attack[kept])
         weights = _line_search(local, weights, within_budget(local.program, point.mix), upper + gap / 100, best.gap)
         if len(better):
             # A new action starts with a little weight, as the slope at zero can be infinite.

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..._foundations.errors import InputError, brief
 from ..._foundations.numbers import Array, fraction
+from .bulk import bin_numbers, compact, paired
 from .samples import Coded, Feature
-from .splitting import Part, split
+from .splitting import Part, halves
 
 _EACH_VALUE_UP_TO = 64  # distinct values, if each is seen a few times
 _FINEST = 4096
-_MOST_TRIAL_ROWS = 300_000
 _MOST_TRIAL_CELLS = 20_000_000
 
 
@@ -53,7 +53,7 @@ def read_bins(bins: Any) -> Bins:
 class _Scale(NamedTuple):
     """How one column's numbers become bins."""
 
-    index: Callable[[Array], Array]
+    bin_of: Callable[[Array], Array]
     name: Callable[[Any], str]
     description: str
 
@@ -61,12 +61,16 @@ class _Scale(NamedTuple):
 def binned(
     features: list[Feature],
     bins: Bins,
-    training: Part,
+    trial: Part,
+    runs: int,
     shape: tuple[int, int],
     prior: Array,
     random: np.random.Generator,
 ) -> tuple[Coded, str]:
-    """Each row's output, and words for what the attacker is taken to see. `shape` is (channels, secrets)."""
+    """Each row's output, and words for what the attacker is taken to see.
+
+    `runs` counts the training rows, and `shape` is (channels, secrets).
+    """
     numeric = [] if bins.method == "none" else [feature for feature in features if feature.numbers is not None]
     if bins.method not in ("auto", "none") and not numeric:
         raise InputError(f"bins need numbers, but the output {brief(features[0].name)} is text; use bins none")
@@ -76,8 +80,6 @@ def binned(
     elif bins.method == "edges":
         scales = {feature.name: _by_edges(bins.size, "the given bins") for feature in numeric}
     elif numeric:
-        runs = int(training.sizes(1).sum())
-        trial = split(training, _MOST_TRIAL_ROWS / runs, random, least=2)[0] if runs > _MOST_TRIAL_ROWS else training
         tallies = {feature.name: _tally(feature, trial) for feature in numeric}
         if bins.method == "count":
             scales = {name: _by_quantiles(*tally, bins.size) for name, tally in tallies.items()}
@@ -89,10 +91,10 @@ def binned(
 
 def _tally(feature: Feature, part: Part) -> tuple[Array, Array]:
     assert feature.numbers is not None
-    values = feature.numbers[part.rows]
+    values = feature.numbers[part.items]
     known = ~np.isnan(values)
     distinct, owners = np.unique(values[known], return_inverse=True)
-    return distinct, np.bincount(owners, None if part.counts is None else part.counts[known])
+    return distinct, np.bincount(owners, part.counts[known])
 
 
 def _by_width(width: float) -> _Scale:
@@ -111,7 +113,7 @@ def _by_edges(edges: Array, description: str) -> _Scale:
     ends = [-math.inf, *edges.tolist(), math.inf]
     digits = next(d for d in (6, 9, 12, 17) if len({f"{end:.{d}g}" for end in ends}) == len(ends))
     return _Scale(
-        lambda values: np.searchsorted(edges, values, side="right"),
+        lambda values: bin_numbers(edges, values),
         lambda index: f"[{ends[int(index)]:.{digits}g}, {ends[int(index) + 1]:.{digits}g})",
         description,
     )
@@ -143,7 +145,7 @@ def _best_scales(
 ) -> dict[str, _Scale]:
     """Coarse bins hide leaks, so start from the cube root of a cell's rows, and go finer where that guesses better."""
     channels, secrets = shape
-    size = int(trial.sizes(1).sum())
+    size = int(trial.counts.sum())
     few = {name for name, (distinct, _) in tallies.items() if len(distinct) <= min(_EACH_VALUE_UP_TO, size / 4)}
     count = max(4, round((runs / channels / secrets) ** (1 / (2 + len(tallies)))))
 
@@ -154,15 +156,16 @@ def _best_scales(
 
     if len(few) == len(tallies):
         return scales(count)
-    folds = [split(trial, 0.5, random) for _ in range(max(1, min(8, 40_000 // size)))]
+    numbered = trial._replace(items=np.arange(len(trial.items)))
+    folds = [halves(numbered, random) for _ in range(max(1, min(8, 40_000 // size)))]
     noise, chosen, best = 0.5 / math.sqrt(size), count, -math.inf
     for candidate in (count << step for step in range(12) if not step or count << step <= min(_FINEST, size)):
-        outputs = _outputs(features, scales(candidate), trial.rows)
+        outputs = _outputs(features, scales(candidate), trial.items)
         if channels * secrets * len(outputs.labels) > _MOST_TRIAL_CELLS:
             break
-        codes = np.zeros(trial.rows.max() + 1, dtype=np.int32)
-        codes[trial.rows] = outputs.codes
-        score = np.mean([_held_out_success(fold, codes, (*shape, len(outputs.labels)), prior) for fold in folds])
+        score = np.mean(
+            [_held_out_success(fold, outputs.codes, (*shape, len(outputs.labels)), prior) for fold in folds]
+        )
         score -= math.sqrt(len(outputs.labels) * channels / runs) / 4  # finer bins also blur the upper bound
         if score > best + noise / 2:
             chosen, best = candidate, score
@@ -173,9 +176,7 @@ def _held_out_success(fold: tuple[Part, Part], codes: Array, shape: tuple[int, i
     """How often a rule learnt on one half guesses the secret on the other, over all channels and both ways round."""
     joints = []
     for part in fold:
-        counts = np.bincount(
-            part.cells.astype(np.int64) * shape[2] + codes[part.rows], part.counts, math.prod(shape)
-        ).reshape(shape)
+        counts = np.bincount(part.cells * shape[2] + codes[part.items], part.counts, math.prod(shape)).reshape(shape)
         joints.append(counts / np.maximum(counts.sum(axis=2, keepdims=True), 1) * prior[:, None])
     pairs = joints, joints[::-1]
     return float(sum(np.take_along_axis(judge, learn.argmax(axis=1)[:, None], 1).sum() for learn, judge in pairs)) / (
@@ -187,11 +188,12 @@ def _outputs(features: list[Feature], scales: dict[str, _Scale], rows: Array | s
     columns = [_column(feature, scales.get(feature.name), rows) for feature in features]
     if len(columns) == 1:
         return columns[0]
-    codes, labels = np.zeros(len(columns[0].codes), dtype=np.int64), [()]
+    codes = np.zeros(len(columns[0].codes), dtype=np.uint8)
+    labels: list[Any] = [()]
     for column in columns:
-        distinct, codes = _compact(codes * len(column.labels) + column.codes)
+        distinct, codes = compact(paired(codes, column.codes, (len(labels), len(column.labels))))
         pairs = zip(*np.divmod(distinct, len(column.labels)))
-        labels = [(*labels[before], column.labels[own]) for before, own in pairs]  # type: ignore[misc]
+        labels = [(*labels[before], column.labels[own]) for before, own in pairs]
     return Coded(codes, labels)
 
 
@@ -202,21 +204,12 @@ def _column(feature: Feature, scale: _Scale | None, rows: Array | slice) -> Code
         return Coded(codes[rows], list(labels))
     values = feature.numbers[rows]
     text = np.isnan(values)
-    distinct, codes = _compact(scale.index(values[~text] if text.any() else values))
+    distinct, codes = compact(scale.bin_of(values[~text] if text.any() else values))
     names = [scale.name(index) for index in distinct.tolist()]
     if not text.any():
         return Coded(codes, names)
     assert feature.coded is not None
-    used, text_codes = _compact(feature.coded.codes[rows][text])
+    used, text_codes = compact(feature.coded.codes[rows][text])
     merged = np.empty(len(values), dtype=np.int64)
-    merged[~text], merged[text] = codes, len(names) + text_codes
+    merged[~text], merged[text] = codes, len(names) + text_codes.astype(np.int64)
     return Coded(merged, names + [feature.coded.labels[index] for index in used])
-
-
-def _compact(values: Array) -> tuple[Array, Array]:
-    """The distinct values in order, and each value's position among them. Nearby integers need no sort."""
-    if len(values) and values.max() - (least := values.min()) <= 4 * len(values):
-        offsets = (values - least).astype(np.int64, copy=False)
-        present = np.bincount(offsets) > 0
-        return np.flatnonzero(present) + least, (np.cumsum(present) - 1)[offsets]
-    return np.unique(values, return_inverse=True)

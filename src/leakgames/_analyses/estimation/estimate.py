@@ -20,9 +20,10 @@ from ..._games.solution import Solution
 from ..._games.storage.sparse import Sparse
 from ..._solving.solve import solve
 from .binning import Bins, binned
+from .bulk import paired, tally
 from .interval import judge
-from .samples import Coded, Samples
-from .splitting import Part, by_cell, split
+from .samples import Samples
+from .splitting import Part, split, trial_rows
 
 _TOO_WIDE = 0.1  # of the range of the gains
 _AIM = 0.05
@@ -55,9 +56,8 @@ def estimate_samples(
     if not 0 < (confidence := float(fraction(confidence, "the confidence"))) < 1:
         raise InputError(f"the confidence must be between 0 and 1, such as 0.95, not {confidence:g}")
     random = np.random.default_rng(whole(seed, "the seed", least=0))
-    axes, everything = _cells(samples)
+    axes, cells, sizes = _cells(samples)
     shape = axes.shape[:3]
-    sizes = everything.sizes(math.prod(shape)).reshape(shape)
     if sizes.max() > _MOST_RUNS_A_CELL:
         raise InputError(f"a cell has {sizes.max():,} runs; the limit is {_MOST_RUNS_A_CELL:,}")
     if sizes.min() == 1 < sizes.max():
@@ -68,36 +68,38 @@ def estimate_samples(
         prior = [fraction(count, "a count") / int(sizes.sum()) for count in sizes.sum(axis=(0, 1))]
     prior = read_distribution(None if source == "uniform" else prior, axes.secrets, "the prior")
     if costs is None and samples.costs is not None:
-        runs = np.ones(len(everything.rows)) if everything.counts is None else everything.counts
-        totals = np.bincount(everything.cells // (shape[1] * shape[2]), samples.costs[everything.rows] * runs)
-        costs = totals / sizes.sum(axis=(1, 2))
+        spent = samples.costs if samples.counts is None else samples.costs * samples.counts
+        costs = np.bincount(cells, spent).reshape(shape).sum(axis=(1, 2)) / sizes.sum(axis=(1, 2))
 
-    training, held_out = split(everything, 0.5, random)
-    outputs, seen = binned(samples.features, bins, training, (shape[0] * shape[1], shape[2]), prior.floats, random)
+    trial, runs = trial_rows(cells, samples.counts, random), int(((sizes + 1) // 2).sum())
+    outputs, seen = binned(samples.features, bins, trial, runs, (shape[0] * shape[1], shape[2]), prior.floats, random)
+    everything, training, held_out = split(cells, outputs.codes, samples.counts, trial, random)
     axes = axes._replace(outputs=read_labels(outputs.labels, "the outputs"))
-    game = Game(_counted(training, outputs, axes.shape), prior, measure, costs=costs, **axes._asdict())
+    game = Game(_counted(training, axes.shape), prior, measure, costs=costs, **axes._asdict())
     solution = solve(game, **options)
     board = solution.problem.board(game)
     before = float(board.measure.values(board.prior[None])[0])
-    after = upper_bound(_on(board, everything, outputs), solution.problem.kind, solution.certificate.defence)
+    after = upper_bound(_on(board, everything), solution.problem.kind, solution.certificate.defence)
     counted = leakage_between(before, float(after), board.measure)
     result = Estimate(None, solution, game, confidence, "", None, source, seen, counted, int(sizes.sum()), None)
     if not game._measure.piecewise_linear:
         reason = f"No interval is given for the measure {game.measure}, whose gains have no known bound"
         return replace(result, verdict=f"{reason}. The mix is tuned on the rows, so its value is no guarantee.")
-    return _judged(result, board, _on(board, held_out, outputs), sizes, before)
+    return _judged(result, board, _on(board, held_out), sizes, before)
 
 
-def _cells(samples: Samples) -> tuple[Axes, Part]:
-    cells, labels = np.zeros(len(samples.secrets.codes), dtype=np.int64), []
-    for name, column in [("defender", samples.defender), ("attacker", samples.attacker), ("secret", samples.secrets)]:
-        codes, found = (0, Labels([0])) if column is None else column.sorted(name)
-        cells *= len(found)
-        cells += codes
-        labels.append(found)
-    axes, shape = Axes(*labels, Labels()), tuple(map(len, labels))  # type: ignore[call-arg, arg-type]
-    filled = cells if samples.counts is None else cells[samples.counts > 0]
-    present = np.flatnonzero(np.bincount(filled)) if math.prod(shape) <= len(filled) else np.unique(filled)
+def _cells(samples: Samples) -> tuple[Axes, Array, Array]:
+    """The labels, each row's cell, and each cell's number of runs."""
+    cells, secrets = samples.secrets.sorted("secret")
+    labels = [secrets, Labels()]
+    for name, column in [("attacker", samples.attacker), ("defender", samples.defender)]:
+        found = Labels([0])
+        if column is not None:
+            codes, found = column.sorted(name)
+            cells = paired(codes, cells, (len(found), math.prod(map(len, labels[:-1]))))
+        labels.insert(0, found)
+    axes, shape = Axes._make(labels), tuple(map(len, labels[:3]))
+    present, sizes = tally(cells, samples.counts)
     if missing := math.prod(shape) - len(present):
         known = set(present.tolist())
         first = islice((cell for cell in range(math.prod(shape)) if cell not in known), 5)
@@ -106,34 +108,24 @@ def _cells(samples: Samples) -> tuple[Axes, Part]:
             f"no rows for {places}{f' and {missing - 5:,} more cells' if missing > 5 else ''}. "
             "Measure every secret under every pair of actions, or leave out the rows of what is incomplete."
         )
-    return axes, by_cell(cells, samples.counts)
+    return axes, cells, sizes.reshape(shape)
 
 
-def _counted(part: Part, outputs: Coded, shape: tuple[int, int, int, int]) -> Sparse:
+def _counted(part: Part, shape: tuple[int, int, int, int]) -> Sparse:
     """The channels that a part's rows count up. A cell with none of them gets an output that gives its secret away."""
-    cell_count, width = math.prod(shape[:3]), shape[3]
-    keys = part.cells * width + outputs.codes[part.rows]
-    if cell_count * width <= 4 * len(keys):
-        counts = np.bincount(keys, part.counts)
-        keys = np.flatnonzero(counts)
-        counts = counts[keys]
-    else:
-        keys, owners = np.unique(keys, return_inverse=True)
-        counts = np.bincount(owners, part.counts)
-    cells, seen = np.divmod(keys, width)
-    sizes = np.bincount(cells, counts, cell_count)
+    (cells, seen, counts), sizes, width = part, part.sizes(math.prod(shape[:3])), shape[3]
     if len(empty := np.flatnonzero(sizes == 0)):
         cells, seen, counts = (
             np.r_[cells, empty],
             np.r_[seen, width + empty % shape[2]],
-            np.r_[counts, np.ones(len(empty))],
+            np.r_[counts, np.ones(len(empty), dtype=int)],
         )
         shape, sizes = (*shape[:3], width + shape[2]), np.maximum(sizes, 1)
-    return Sparse(shape, (*np.unravel_index(cells, shape[:3]), seen), counts / sizes[cells], counts)
+    return Sparse(shape, (*map(np.asarray, np.unravel_index(cells, shape[:3])), seen), counts / sizes[cells], counts)
 
 
-def _on(board: Board, part: Part, outputs: Coded) -> Board:
-    return replace(board, storage=_counted(part, outputs, board.storage._shape), _tables={})
+def _on(board: Board, part: Part) -> Board:
+    return replace(board, storage=_counted(part, board.storage._shape), _tables={})
 
 
 def _judged(result: Estimate, training: Board, held_out: Board, sizes: Array, before: float) -> Estimate:
@@ -144,7 +136,8 @@ def _judged(result: Estimate, training: Board, held_out: Board, sizes: Array, be
     if shown:
         verdict = f"A leak is shown: with {sure}, watching raises the vulnerability by at least {lower - before:.3g}."
     else:
-        verdict = f"No leak was found: with {sure}, watching raises the vulnerability by at most {max(0, interval[1] - before):.3g}."
+        most = max(0, interval[1] - before)
+        verdict = f"No leak was found: with {sure}, watching raises the vulnerability by at most {most:.3g}."
     needed = None
     if interval[1] - lower > _TOO_WIDE * measure.span:
         # Both the bias and the margins shrink with the square root of the rows.

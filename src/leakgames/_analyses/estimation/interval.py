@@ -20,12 +20,12 @@ class Judgement(NamedTuple):
 
 
 def judge(solution: Solution, training: Board, held_out: Board, sizes: Array, risk: float) -> Judgement:
-    """Each end is wrong with probability `risk` at most. `sizes` counts the held-out runs: (defender, attacker, secret)."""
+    """Each end is wrong with probability `risk` at most. `sizes` counts each cell's held-out runs."""
     return Judgement(_lower(solution, training, held_out, sizes, risk), _upper(solution, held_out, sizes, risk))
 
 
 def _shares(board: Board, sizes: Array) -> Array:
-    """What one run of each cell weighs in its channel. A cell without runs is taken at its worst, so it has no error."""
+    """What one run of each cell weighs in its channel. A cell without runs is taken at its worst, with no error."""
     return np.asarray(np.divide(board.prior, sizes, out=np.zeros(sizes.shape), where=sizes > 0))
 
 
@@ -48,7 +48,7 @@ def _upper(solution: Solution, board: Board, sizes: Array, risk: float) -> float
         mix = defence.mixes[0]
         spread = math.sqrt(mix.weights**2 @ squares[mix.actions].max(axis=1))
         return float(upper_bound(board, solution.problem.kind, defence) + factor * spread)
-    replies = (_reply(solution, attack) for attack in attacks)
+    replies = (_reply(solution, attack) for attack in attacks.tolist())
     spreads = np.sqrt([mix.weights**2 @ squares[mix.actions, attack] for attack, mix in enumerate(replies)])
     return float((attack_values(board, defence, attacks)[1] + factor * spreads).max())
 
@@ -95,7 +95,7 @@ def _learnt_guesses(training: Board, mix: Mix, attack: int) -> Guesses:
 
 
 def _least_plausible(mean: float, divergence: float) -> float:
-    """The least p for which the relative entropy of a coin with bias `mean` from one with bias p is within `divergence`."""
+    """The least p for which a coin with bias `mean` is within that relative entropy of one with bias p."""
     low, high = 0.0, mean
     for _ in range(50 if mean > 0 else 0):
         p = (low + high) / 2

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._foundations.labels import Labels, read_labels
 from ..._foundations.numbers import Array
+from .bulk import recoded
 
 
 class Coded(NamedTuple):
@@ -19,8 +20,9 @@ class Coded(NamedTuple):
     def sorted(self, name: str) -> tuple[Array, Labels]:
         """Logs come in any order, so put the labels in their natural one."""
         order = sorted(range(len(self.labels)), key=lambda index: _natural(self.labels[index]))
-        ranks = np.argsort(order).astype(np.int32)
-        return ranks[self.codes], read_labels([self.labels[index] for index in order], f"the {name} column")
+        return recoded(self.codes, np.argsort(order)), read_labels(
+            [self.labels[index] for index in order], f"the {name} column"
+        )
 
 
 def _natural(label: Any) -> tuple[list[Any], str]:

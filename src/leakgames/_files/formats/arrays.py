@@ -62,8 +62,7 @@ def _check_header(file: IO[bytes], name: str, size: int) -> None:
         np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
     )(file)
     if dtype.kind not in "fiubU":
-        raise InputError(
-            f"{name} holds {'Python objects, which are never unpickled' if dtype.hasobject else dtype}; save numbers or text"
-        )
+        content = "Python objects, which are never unpickled" if dtype.hasobject else dtype
+        raise InputError(f"{name} holds {content}; save numbers or text")
     if math.prod(shape) * max(1, dtype.itemsize) > size:
         raise InputError(f"{name} claims the shape {shape}, which is more than it holds")

@@ -1,5 +1,6 @@
 """One channel as a grid, with or without labels. A leakiEst channel is such a grid, with its size in the corner."""
 
+import math
 import re
 from fractions import Fraction
 
@@ -68,7 +69,7 @@ def _number(cell: str) -> Fraction | None:
 
 def _adds_up(cells: list[str]) -> bool:
     numbers = [_number(cell) for cell in cells]
-    return None not in numbers and abs(sum(filter(None, numbers)) - 1) <= RESCALED_WITHIN
+    return None not in numbers and abs(math.fsum(filter(None, numbers)) - 1) <= RESCALED_WITHIN
 
 
 def _is_header(cells: list[str], body: list[Row]) -> bool:

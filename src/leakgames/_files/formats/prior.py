@@ -62,9 +62,7 @@ def _from_table(table: Table, secrets: Labels) -> tuple[Any, str]:
     width = max(len(header), len(rows[0].cells))
     named = [index for index, name in enumerate(header) if name in _PROBABILITIES | _COUNTS]
     if width > 2 and not (named and "secret" in header):
-        raise InputError(
-            f"it has {width} columns. A prior has one of numbers and one of secrets, headed secret and probability or count."
-        )
+        raise InputError(f"it has {width} columns. Head the two that matter secret, and probability or count.")
     at = named[0] if named else 0 if table.in_parentheses or header[1:] == ["secret"] else width - 1
     for line, cells in rows:
         if len(cells) > width or len(cells) < min(width, 2) or len(cells) <= at:

@@ -31,7 +31,7 @@ def read_sample_columns(table: Any, mapped: Mapped, as_text: bool) -> Samples:
     keys = list(table if isinstance(table, Mapping) else table.columns)
     refuse_probabilities(map(heading, keys), mapped)
     roles = assign(list(map(str, keys)), mapped, SAMPLE_ROLES, ["secret", "output"])
-    columns = {index: _series(table[keys[index]], keys[index]) for indices in roles.values() for index in indices}
+    columns = {index: _values(table[keys[index]], keys[index]) for indices in roles.values() for index in indices}
     if len(lengths := {len(column) for column in columns.values()}) > 1 or 0 in lengths:
         sizes = ", ".join(f"{keys[index]} has {len(column):,}" for index, column in columns.items())
         raise InputError(f"the columns must have one length, above 0, but {sizes}")
@@ -48,37 +48,58 @@ def read_sample_columns(table: Any, mapped: Mapped, as_text: bool) -> Samples:
     return Samples(defender, attacker, _coded(first["secret"]), features, counts, costs)
 
 
-def _series(values: Any, name: object) -> Any:
-    import pandas as pd
+def _values(column: Any, name: object) -> Any:
+    """The column as an Arrow array or, if its values are of several types or are tuples, as a list."""
+    import pyarrow as pa
 
-    if isinstance(values, str | Mapping | set) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
-        raise InputError(f"the column {brief(name)} must be a list of values, not {brief(values)}")
-    if not isinstance(values, pd.Series | np.ndarray):
-        values = values.to_numpy() if hasattr(values, "to_numpy") else list(values)
-    series = pd.Series(values, name=name, copy=False)
-    for row in np.flatnonzero(series.isna().to_numpy())[:1]:
-        raise InputError(f"row {row}: the column {brief(name)} has no value")
-    return series.dt.total_seconds() if series.dtype.kind == "m" else series
-
-
-def _coded(series: Any) -> Coded:
+    if isinstance(column, str | Mapping | set) or not isinstance(column, Iterable) or getattr(column, "ndim", 1) != 1:
+        raise InputError(f"the column {brief(name)} must be a list of values, not {brief(column)}")
+    column = column.to_arrow() if hasattr(column, "to_arrow") else column if hasattr(column, "dtype") else list(column)
     try:
-        codes, labels = series.factorize()
+        values = column if isinstance(column, pa.Array) else pa.array(column, from_pandas=True)
+        values = values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
+        values = values.dictionary_decode() if pa.types.is_dictionary(values.type) else values
+        missing = values.is_null(nan_is_null=True).to_numpy(zero_copy_only=False)
+        values = list(column) if pa.types.is_nested(values.type) else values
+    except (pa.ArrowException, OverflowError, TypeError):
+        values = list(column)
+        missing = [value is None or (isinstance(value, float) and math.isnan(value)) for value in values]
+    for row in np.flatnonzero(missing)[:1]:
+        raise InputError(f"row {row}: the column {brief(name)} has no value")
+    return values
+
+
+def _coded(values: Any) -> Coded:
+    if not isinstance(values, list):
+        encoded = values.dictionary_encode()
+        return Coded(encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
+    seen: dict[Any, int] = {}
+    try:
+        return Coded(np.array([seen.setdefault(value, len(seen)) for value in values]), list(seen))
     except TypeError as error:
-        raise InputError(f"the column {brief(series.name)} has a value that cannot be a label ({error})") from None
-    return Coded(codes, labels.tolist())
+        raise InputError(f"a column has a value that cannot be a label ({error})") from None
 
 
-def _numbers(series: Any, role: str) -> Array:
-    if series.dtype.kind in "fiu" and np.isfinite(numbers := series.to_numpy(dtype=float)).all():
-        return np.asarray(numbers)
-    return np.array([float(fraction(value, f"row {row}: the {role}")) for row, value in enumerate(series)])
+def _floats(values: Any) -> Array | None:
+    """The column's numbers, if it has a numeric type and all are finite. Durations are in seconds."""
+    if isinstance(values, list) or not str(values.type).startswith(("int", "uint", "float", "double", "duration")):
+        return None
+    array = values.to_numpy()
+    numbers = array / np.timedelta64(1, "s") if array.dtype.kind == "m" else array.astype(float, copy=False)
+    return np.asarray(numbers) if np.isfinite(numbers).all() else None
 
 
-def _feature(name: str, series: Any, as_text: bool) -> Feature:
-    if not as_text and series.dtype.kind in "fiu" and np.isfinite(numbers := series.to_numpy(dtype=float)).all():
+def _numbers(values: Any, role: str) -> Array:
+    if (numbers := _floats(values)) is not None:
+        return numbers
+    codes, labels = _coded(values)
+    return np.array([float(fraction(label, f"a {role}")) for label in labels]).take(codes)
+
+
+def _feature(name: str, values: Any, as_text: bool) -> Feature:
+    if not as_text and (numbers := _floats(values)) is not None:
         return Feature(name, numbers, None)
-    coded = _coded(series)
+    coded = _coded(values)
     return text_feature(
         name, coded, None if as_text else decimal_mark(list(map(str, coded.labels)), "", lambda _: name)
     )

@@ -85,7 +85,9 @@ def _figures(top: dict[str, Any], exact: Any) -> dict[str, Any]:
     for name, shown in figures.items():
         found = None if texts[name] is None and "cost" in name else plain(_rational(texts[name], f"the exact {name}"))
         # A number that disagrees with its fraction is no figure at all, which `verify` rejects.
-        agree = found is shown or (found is not None and abs(found) < 1e300 and float(outward(name, found)) == shown)
+        agree = found is shown or (
+            found is not None and -1e300 < found < 1e300 and float(outward(name, found)) == shown
+        )
         figures[name] = found if agree else math.nan
     return figures
 
@@ -200,7 +202,7 @@ def _restored(strategy: dict[Any, Any], weights: Iterable[Any]) -> dict[Any, Any
     """A float that matches no fraction stays, so that `verify` rejects it."""
     fractions: dict[float, deque[Any]] = defaultdict(deque)
     for weight in map(plain, weights):
-        if abs(weight) <= 1:
+        if 0 <= weight <= 1:
             fractions[float(weight)].append(weight)
 
     def restore(entry: Any) -> Any:

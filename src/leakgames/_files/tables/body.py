@@ -1,7 +1,5 @@
 """The rows under a header, by column."""
 
-import io
-import warnings
 from array import array
 from collections.abc import Collection, Iterator
 from itertools import islice
@@ -12,8 +10,9 @@ from ..._analyses.estimation.samples import Coded
 from ..._foundations.errors import InputError, brief
 from ..._foundations.numbers import Array
 from ..source import MIB
+from .arrow import parse_columns
 from .numerals import decimal_mark, read_numeral
-from .table import Row, Table, heading, trimmed
+from .table import Row, Table, heading
 
 FAST_FROM = MIB
 
@@ -34,16 +33,12 @@ class Body:
             self._read()
 
     def _rows(self) -> Iterator[Row]:
-        names = self._header and [heading(cell) for cell in self._header.cells]
+        names = [cell.casefold() for cell in self._header.cells] if self._header else [""]
         for row in self._table.rows():
-            if row.line < self._first:
+            # Logs that were joined repeat their header.
+            repeats = row.cells[-1].casefold() == names[-1] and [cell.casefold() for cell in row.cells] == names
+            if row.line < self._first or repeats:
                 continue
-            if (
-                names
-                and row.cells[-1].casefold() == self._header.cells[-1].casefold()
-                and list(map(heading, row.cells)) == names
-            ):  # type: ignore[union-attr]
-                continue  # logs that were joined repeat their header
             if len(row.cells) > self._width:
                 hint = " Does a number have a decimal comma?" if self._table.delimiter == "," else ""
                 raise InputError(
@@ -59,43 +54,17 @@ class Body:
         self.floats, self.coded = {}, {index: Coded(np.array(codes), list(seen)) for index, seen, codes in columns}
 
     def _read_fast(self, measured: Collection[int]) -> bool:
-        """The same through pandas' parser. False if anything is unusual; `_read` then deals with it, or names it."""
-        import pandas as pd
-
+        """The same through Arrow's parser. False if anything is unusual; `_read` then deals with it, or names it."""
         table, sample = self._table, [row.cells for row in islice(self._rows(), 2_000)]
-        texts = {index: [cells[index] for cells in sample if index < len(cells)] for index in range(self._width)}
+        texts = {index: [cells[index] for cells in sample if index < len(cells)] for index in measured}
         varied = [index for index in measured if len(set(texts[index])) > 100 and not any(map(is_padded, texts[index]))]
+        marks = {decimal_mark(texts[index], table.delimiter, lambda _: "a cell") for index in varied}
         comma = any("," in text for index in varied for text in texts[index])
-        if table.delimiter == " " or any(
-            decimal_mark(texts[i], table.delimiter, lambda _: "a cell") == "." and comma for i in varied
-        ):
+        if comma and "." in marks:  # thousands marks
             return False
-        file = io.BytesIO(table.data)
-        for _ in range(self._first - 1):
-            file.readline()
-        # A column that is not wanted is read too, one byte of it, so that a row with too many cells is noticed.
-        types = {i: float if i in varied else object if i in self._names else "S1" for i in range(self._width)}
-        try:
-            with warnings.catch_warnings(action="error"):
-                frame = pd.read_csv(
-                    file,
-                    sep=table.delimiter,
-                    header=None,
-                    names=range(self._width),
-                    dtype=types,
-                    index_col=False,
-                    na_filter=False,
-                    skipinitialspace=True,
-                    decimal="," if comma else ".",
-                )
-        except (ValueError, Warning):
+        if (found := parse_columns(table, self._first, self._width, self._names, varied, comma)) is None:
             return False
-        self.floats = {index: frame[index].to_numpy() for index in varied}
-        for index in self._names.keys() - varied:
-            codes, distinct = pd.factorize(frame.pop(index).to_numpy())
-            seen: dict[str, int] = {}
-            merged = np.array([seen.setdefault(trimmed(text), len(seen)) for text in distinct], dtype=np.int32)
-            self.coded[index] = Coded(merged[codes], list(seen))
+        self.floats, self.coded = found
         header = self._header.cells if self._header else []
         odd = any(
             "" in c.labels or (header[i : i + 1] and heading(header[i]) in map(heading, c.labels[:100_000]))

@@ -58,6 +58,6 @@ def read_numeral(text: str, place: str, mark: str = "") -> Fraction:
         raise InputError(f"{place} is empty")
     if re.match(r"\d{4}-\d\d-\d\d|\d{1,2}-[A-Z][a-z]{2}$", text):
         raise InputError(
-            f"{place} is the date {brief(text)}. A spreadsheet may have made it from a fraction; format the cell as text."
+            f"{place} is the date {brief(text)}. If a spreadsheet made it from a fraction, format it as text."
         )
     return fraction(standard(text, mark) or text, place)

@@ -63,7 +63,8 @@ def assign(
     for role in required:
         if role not in found:
             raise InputError(
-                f"there is no {role} column among {listing(headers, 12)}. Rename one, or for samples use --column {role}=NAME."
+                f"there is no {role} column among {listing(headers, 12)}. "
+                f"Rename one, or for samples use --column {role}=NAME."
             )
     if unused:
         note(f"columns not used: {listing(unused, 12)}")

@@ -1,7 +1,7 @@
 """Measures of vulnerability, and their names."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ..errors import InputError, brief, suggestion
 from ..labels import Labels
@@ -10,7 +10,12 @@ from .convex import Shannon
 from .epsilon import Epsilon
 from .linear import Bayes, Gain, Guessing, Tries
 
-_NAMED = {"bayes": Bayes, "shannon": Shannon, "guessing": Guessing, "epsilon": Epsilon}
+_NAMED: dict[str, Callable[[], Measure]] = {
+    "bayes": Bayes,
+    "shannon": Shannon,
+    "guessing": Guessing,
+    "epsilon": Epsilon,
+}
 
 
 def read_measure(measure: object, secrets: Labels) -> Measure:

@@ -59,7 +59,7 @@ class Epsilon(Measure):
         above, below = self._pairs.T
         parts = (joint[chunk] for chunk in chunks(len(joint), len(above)))
         best = np.concatenate([log_ratio(part[:, above], part[:, below]).argmax(axis=1) for part in parts])
-        return self._pairs[best][:, None]
+        return np.asarray(self._pairs[best][:, None])
 
     def gains(self, guesses: Array) -> Gains:
         """The two terms of each guess's ratio. They are not meant to be added."""

@@ -39,7 +39,7 @@ class Plans(LazyLabels):
         actions = self.actions(position)
         if not self._adaptive:
             return tuple(self._attacker[int(run[0])] for run in actions)
-        plans = [self._attacker[action] for action in actions.pop().tolist()]
+        plans: list[Label] = [self._attacker[action] for action in actions.pop().tolist()]
         while actions:
             later = iter(plans)
             plans = [(self._attacker[action], tuple(zip(self._outputs, later))) for action in actions.pop().tolist()]

@@ -87,7 +87,7 @@ class Repeated(Model):
         values = np.concatenate([measure.values(last[:, 0] * prior) for last in lasts])
         if not self._adaptive:
             totals = values.reshape((attacks, outputs) * self._runs).sum(axis=tuple(range(1, 2 * self._runs, 2)))
-            return largest(totals.reshape(1, -1), _PLANS_A_ROUND)[0]
+            return largest(totals.reshape(1, -1), _PLANS_A_ROUND).ravel()
         choices = []
         for _ in range(self._runs):
             options = values.reshape(-1, attacks, outputs).sum(axis=2)

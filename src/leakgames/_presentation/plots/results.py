@@ -35,7 +35,7 @@ def frontier(frontier: Frontier, ax: "Axes | None" = None) -> "Axes":
     ax.plot(costs, values, "o-", color=BLUE, markersize=4 if len(costs) < 30 else 2, gid="best mix")
     ax.plot([costs[-1], end], [values[-1]] * 2, color=BLUE, alpha=0.35)
     ax.scatter(
-        [s.cost for s in near],
+        [float(s.cost or 0) for s in near],
         [scale.shown(s.value) for s in near],
         marker="s",
         s=22,

@@ -21,8 +21,8 @@ def interior(program: Program, start: Point | None, accuracy: float, clock: Cloc
     with threads_for((len(program.gains) + len(program.linear)) * program.columns**2), np.errstate(all="ignore"):
         system = _System(program)
         state = system.warm_start(program, start) if start else system.start()
-        mix, duals = _iterate(system, state, accuracy / system.size, clock)
-    return system.point(mix, *system.split(duals)[:4])
+        state = _iterate(system, state, accuracy / system.size, clock)
+    return system.point(state.x.mix, *system.split(state.duals)[:4])
 
 
 class _Variables(NamedTuple):
@@ -158,48 +158,49 @@ class _System(Differences):
         return _Variables(mix, cells, self._centre @ mix + offset), attacks, level
 
 
-def _iterate(system: _System, start: _State, accuracy: float, clock: Clock) -> tuple[Array, Array]:
-    x, slacks, duals, level = start
-    best, least = (x.mix, duals), np.inf
+def _iterate(system: _System, state: _State, accuracy: float, clock: Clock) -> _State:
+    best, least = state, np.inf
     for _ in range(_MOST_STEPS):
         clock.check()
-        excess, gap = system.times(x) + slacks, slacks @ duals
-        totals, wanted = system.transposed_times(duals), level - system.bend(x.mix)
+        excess, gap = system.times(state.x) + state.slacks, state.slacks @ state.duals
+        totals, wanted = system.transposed_times(state.duals), state.level - system.bend(state.x.mix)
         error = gap + np.abs(excess).max() + np.abs(totals.mix - wanted).max() + abs(totals.top + 1)
         if error < least:
-            best, least = (x.mix, duals), error
-        if error <= accuracy or not error < 1e3 * least or (gap < 1e-3 * error and gap < 1e-13):
+            best, least = state, error
+        spent = not error < 1e3 * least or gap < min(1e-3 * error, 1e-13)  # rounding error has taken over
+        if error <= accuracy or spent:
             break
-        weights = duals / slacks
-        system.factor(weights)
-
-        def direction(products: Array) -> tuple[_Variables, Array, Array, float]:
-            """The step towards slacks · duals = products."""
-            target = (products + duals * excess) / slacks
-            pull = system.transposed_times(target)
-            step, attacks, rise = system.newton(
-                _Variables(wanted - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum()
-            )
-            moved = system.times(step)
-            change = weights * moved
-            system.split(change)[2][:] = attacks
-            return step, -excess - moved, change + target - duals, rise
-
         try:
-            _, to_slacks, to_duals, _ = direction(np.zeros(len(slacks)))
-            foreseen = (slacks + _reach(slacks, to_slacks) * to_slacks) @ (duals + _reach(duals, to_duals) * to_duals)
-            step, to_slacks, to_duals, rise = direction(
-                (foreseen / gap) ** 3 * gap / len(slacks) - to_slacks * to_duals
-            )
+            state = _step(system, state, excess, wanted)
         except np.linalg.LinAlgError:
             break
-        caution = min(max(0.99, 1 - foreseen / gap), 0.9995)
-        primal, dual = caution * _reach(slacks, to_slacks), caution * _reach(duals, to_duals)
-        if system.curved:
-            primal = dual = min(primal, dual)
-        x = _Variables(x.mix + primal * step.mix, x.cells + primal * step.cells, x.top + primal * step.top)
-        slacks, duals, level = slacks + primal * to_slacks, duals + dual * to_duals, level + dual * rise
     return best
+
+
+def _step(system: _System, state: _State, excess: Array, wanted: Array | float) -> _State:
+    x, slacks, duals, level = state
+    gap, weights = slacks @ duals, duals / slacks
+    system.factor(weights)
+
+    def direction(products: Array) -> _State:
+        """The change that would make slacks · duals = products."""
+        target = (products + duals * excess) / slacks
+        pull = system.transposed_times(target)
+        move, attacks, rise = system.newton(_Variables(wanted - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum())
+        moved = system.times(move)
+        change = weights * moved
+        system.split(change)[2][:] = attacks
+        return _State(move, -excess - moved, change + target - duals, rise)
+
+    _, to_slacks, to_duals, _ = direction(np.zeros(len(slacks)))
+    foreseen = (slacks + _reach(slacks, to_slacks) * to_slacks) @ (duals + _reach(duals, to_duals) * to_duals)
+    move, to_slacks, to_duals, rise = direction((foreseen / gap) ** 3 * gap / len(slacks) - to_slacks * to_duals)
+    caution = min(max(0.99, 1 - foreseen / gap), 0.9995)
+    primal, dual = caution * _reach(slacks, to_slacks), caution * _reach(duals, to_duals)
+    if system.curved:  # the quadratic term ties the two sides together
+        primal = dual = min(primal, dual)
+    x = _Variables(x.mix + primal * move.mix, x.cells + primal * move.cells, x.top + primal * move.top)
+    return _State(x, slacks + primal * to_slacks, duals + dual * to_duals, level + dual * rise)
 
 
 def _reach(values: Array, change: Array) -> float:

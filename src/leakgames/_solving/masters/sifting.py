@@ -34,7 +34,7 @@ class Sifter:
         start = Point(last.mix[columns], last.attack[attacks], last.chances[rows], last.prices)
         if (found := self._master(part, start, accuracy, swap, clock)) is None:
             return None, True
-        self._last = point = Point(*map(_spread, found[:3], (columns, attacks, rows)), found.prices)
+        self._last = point = Point._make([*map(_spread, found[:3], (columns, attacks, rows)), found.prices])
         missed = (
             program.value(point.mix) - part.value(found.mix) + part.totals(found).min() - program.totals(point).min()
         )

@@ -57,7 +57,7 @@ class PasswordChecker(Model):
         self._subcubes: Subcubes | None = None
 
     def channel(self, defence: int, attack: int) -> Array:
-        return self._chances(Mix(np.array([defence]), np.ones(1)))[self._everyone ^ attack]
+        return self._chances(Mix(np.array([defence]), np.ones(1))).take(self._everyone ^ attack, axis=0)
 
     def cost(self, defence: int) -> Any:
         return self._bits if defence == self._constant else 2 - Fraction(2, 1 << self._bits)
@@ -65,7 +65,7 @@ class PasswordChecker(Model):
     def best_attacks(self, mix: Mix, prior: Array, measure: Measure) -> Array:
         if len(self._everyone) <= 64:
             return self._everyone
-        return largest(self._vulnerabilities(mix, self._everyone, prior, measure)[None], _REPLIES)[0]
+        return largest(self._vulnerabilities(mix, self._everyone, prior, measure)[None], _REPLIES).ravel()
 
     def best_defences(self, bets: Bets, price: float) -> Array:
         # After the set S has matched, step i rejects the differences that avoid S but do not avoid S + i.

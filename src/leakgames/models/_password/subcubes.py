@@ -29,14 +29,14 @@ class Subcubes:
 
     def _in_general(self) -> Array:
         values = np.empty(3**self._bits, dtype=self.prior.dtype)
-        for fixed in self._everyone:
+        for fixed in range(len(self._everyone)):
             patterns = self._everyone[self._everyone & ~fixed == 0]
             secrets = patterns[:, None] | self._everyone[self._everyone & fixed == 0]
             columns = Columns(np.arange(len(patterns)), patterns, self.prior[secrets], secrets)
             values[self._number(fixed, patterns)] = self.measure.vulnerabilities([columns], len(patterns))
         return values
 
-    def _number(self, fixed: Array, pattern: Array) -> Array:
+    def _number(self, fixed: Array | int, pattern: Array) -> Array:
         return np.asarray(self._ternary[pattern & fixed] + 2 * self._ternary[self._everyone[-1] ^ fixed])
 
     def _rejection(self, checked: Array, before: Array, attacks: Array) -> Array:

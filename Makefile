@@ -1,0 +1,27 @@
+PYTHON ?= python3
+
+.PHONY: demo test lint stress bench
+
+demo: .venv-demo/ready
+	.venv-demo/bin/leakgames solve examples/padding.py --budget 0.1
+	.venv-demo/bin/leakgames compare examples/running_example.toml --exact
+
+test: .venv/ready
+	.venv/bin/pytest -q -n auto
+
+lint: .venv/ready
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+stress: .venv/ready
+	LEAKGAMES_SEEDS=2000 .venv/bin/pytest -q -n auto tests/solving/test_against_whole_program.py
+
+bench: .venv/ready
+	.venv/bin/python benchmarks/run.py
+
+.venv/ready: EXTRAS = [dev]
+%/ready: pyproject.toml
+	$(PYTHON) -m venv $*
+	$*/bin/pip install --quiet --editable ".$(EXTRAS)"
+	touch $@

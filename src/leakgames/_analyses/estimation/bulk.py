@@ -1,0 +1,67 @@
+"""Passes over millions of rows, a block at a time and in small integers, as temporary arrays would cost the most."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+
+_BLOCK = 1 << 15
+_BUCKETS = 1 << 14
+
+
+def blockwise(function: Callable[..., Array], most: int, *columns: Array) -> Array:
+    """The function of the columns, whose results are whole numbers from 0 to `most`."""
+    result = np.empty(len(columns[0]), dtype=np.min_scalar_type(most) if most < 2**31 else np.int64)
+    for start in range(0, len(result), _BLOCK):
+        result[start : start + _BLOCK] = function(*(column[start : start + _BLOCK] for column in columns))
+    return result
+
+
+def recoded(codes: Array, table: Any) -> Array:
+    return blockwise(np.asarray(table).take, int(np.max(table, initial=0)), codes)
+
+
+def paired(first: Array, second: Array, sizes: tuple[int, int]) -> Array:
+    return blockwise(lambda one, other: one.astype(np.int64) * sizes[1] + other, sizes[0] * sizes[1], first, second)
+
+
+def tally(keys: Array, counts: Array | None) -> tuple[Array, Array]:
+    """The distinct keys, which are whole numbers from 0, and how many runs have each."""
+    if counts is not None or (size := int(keys.max(initial=0)) + 1) > 4 * _BLOCK:
+        distinct, owners = np.unique(keys, return_inverse=counts is not None, return_counts=counts is None)
+        totals = owners if counts is None else np.bincount(owners, counts).astype(np.int64)
+    else:
+        blocks = (keys[start : start + 8 * _BLOCK] for start in range(0, len(keys), 8 * _BLOCK))
+        distinct, totals = np.arange(size), sum((np.bincount(b, minlength=size) for b in blocks), np.zeros(size, int))
+    return distinct[totals > 0].astype(np.int64), totals[totals > 0]
+
+
+def compact(values: Array) -> tuple[Array, Array]:
+    """The distinct values in order, and each value's position among them."""
+    if values.dtype.kind != "u" or values.max(initial=0) > 4 * _BLOCK:
+        return np.unique(values, return_inverse=True)
+    distinct, _ = tally(values, None)
+    return distinct, recoded(values, np.searchsorted(distinct, np.arange(int(values.max(initial=0)) + 1)))
+
+
+def bin_numbers(edges: Array, values: Array) -> Array:
+    """How many edges each value has reached. A table of fine buckets answers most, and a search the rest."""
+    span = float(edges[-1] / 2 - edges[0] / 2) if len(edges) else 0.0
+    if len(values) < _BLOCK or not 1e-100 < span < 1e100:
+        return blockwise(lambda block: np.searchsorted(edges, block, side="right"), len(edges), values)
+
+    def bucket(block: Array) -> Array:
+        return np.asarray((block.clip(edges[0], edges[-1]) - edges[0]) * (_BUCKETS / 2 / span)).astype(np.intp)
+
+    reached = np.searchsorted(bucket(edges), np.arange(_BUCKETS + 2))
+    reached[bucket(edges)] = -1
+
+    def look_up(block: Array) -> Array:
+        found = reached.take(bucket(block))
+        near = np.flatnonzero(found < 0)
+        found[near] = np.searchsorted(edges, block[near], side="right")
+        return found
+
+    return blockwise(look_up, len(edges), values)
