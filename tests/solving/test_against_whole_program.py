@@ -56,7 +56,7 @@ def test_every_kind_in_floats_and_fractions(seed):
 @pytest.mark.parametrize("sifted", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_master(seed, master, sifted, monkeypatch):
-    monkeypatch.setattr(sifting, "suits_interior", lambda program: master == "interior")
+    monkeypatch.setattr(sifting, "suits_interior", lambda *_: master == "interior")
     if sifted:  # make a small game take the paths of a large one
         monkeypatch.setattr(sifting, "_SMALL", 0)
         monkeypatch.setattr(sifting, "_SPARE_COLUMNS", 2)
@@ -77,7 +77,7 @@ def test_each_master(seed, master, sifted, monkeypatch):
 @pytest.mark.parametrize("broken", ["interior", "simplex"])
 def test_the_other_master_takes_over(broken, monkeypatch):
     monkeypatch.setattr(sifting, broken, lambda *arguments: None)
-    monkeypatch.setattr(sifting, "suits_interior", lambda program: broken == "interior")
+    monkeypatch.setattr(sifting, "suits_interior", lambda *_: broken == "interior")
     game, _, scale, expected = setting(5, most=(20, 10, 8, 6))
     check(game, lg.solve(game), expected("IV"), scale)
 

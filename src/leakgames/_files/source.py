@@ -65,7 +65,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         if size > limit:
             raise InputError(f"it has {size / MIB:,.0f} MiB; the limit is {limit // MIB:,} MiB")
         if file.peek(2)[:2] != b"\x1f\x8b":  # a pipe or device has no size to go by
-            return file.read() if size else _read_within(file, lambda: min(limit, FREELY_UNPACKED), "it has")
+            return path.read_bytes() if size else _read_within(file, lambda: min(limit, FREELY_UNPACKED), "it has")
         import gzip
         import zlib
 

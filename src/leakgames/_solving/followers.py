@@ -1,16 +1,20 @@
 """The games in which the defender sees the attack first: III, VIb and VIm."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
+from .._foundations.measures.convex import Convex
 from .._foundations.progress import listening, report
 from .._games.board import Board
 from .._games.certificate import Attack, Certificate, Defence
 from .._games.storage.base import Mix, every
 from .._games.storage.model import Model
 from .clock import Clock
+from .masters.threads import threads_for
 from .outcome import Outcome, plain_attack
 from .slicing import slices
 
@@ -20,36 +24,73 @@ EVERY_REPLY_UP_TO = 64  # attacks of a game without an array
 def answer_attacks(
     board: Board, reply: Callable[[int], Outcome], fallback: Mix, budgeted: bool, gap: float, clock: Clock
 ) -> Certificate:
-    """A best reply to each attack. The attacker then takes the one that leaves it most.
-
-    For a model with very many attacks, each reply is tried against the other attacks too. One that it already holds
-    below the game's value is not solved for itself.
-    """
+    """A best reply to each attack. The attacker then takes the one that leaves it most."""
     attacks = every(board.attack_count, "attacker")
-    share = isinstance(board.storage, Model) and len(attacks) > EVERY_REPLY_UP_TO
-    mixes, replies = [fallback], np.zeros(len(attacks), dtype=int)
-    uppers, waiting = np.full(len(attacks), np.inf, dtype=board.prior.dtype), attacks
-    best = Outcome(fallback, plain_attack(board, board.certain(0), board.zeros(int(budgeted))))
-    with clock.running():
-        while len(waiting):
-            clock.check()
-            report(f"Solving: a reply to each attack, {len(waiting):,} of {len(attacks):,} to go")
-            index = int(uppers[waiting].astype(float).argmax()) if share else 0
-            attack, waiting = waiting[index], np.delete(waiting, index) if share else waiting[1:]
-            with listening(None):
-                found = reply(int(attack))
-            if found.lower is not None:
-                best.offer_attack(found.attack, found.lower)
-            if found.upper is not None:
-                mixes.append(found.mix)
-                replies[attack] = len(mixes) - 1
-            if share and len(waiting) and not clock.stopped:
-                values = board.values(found.mix, waiting)
-                better = (values < uppers[waiting]) if len(mixes) > 2 else slice(None)
-                replies[waiting[better]], uppers[waiting[better]] = len(mixes) - 1, values[better]
-                waiting = waiting[uppers[waiting] - best.lower > (0 if board.exact else gap)]
-    used, replies = np.unique(replies, return_inverse=True)
-    return Certificate(Defence(tuple(mixes[index] for index in used), replies), _priced_by_attack(board, best.attack))
+    answers = _Answers(board, Outcome(fallback, plain_attack(board, board.certain(0), board.zeros(int(budgeted)))))
+
+    def quietly(attack: int) -> Outcome:
+        clock.check()
+        with listening(None):
+            return reply(int(attack))
+
+    with _mapper(board) as mapped, clock.running():
+        if isinstance(board.storage, Model) and len(attacks) > EVERY_REPLY_UP_TO:
+            _share_replies(board, quietly, answers, gap, clock)
+        else:
+            for attack, found in enumerate(mapped(quietly, attacks)):
+                answers.record(attack, found, len(attacks) - attack - 1)
+    used, replies = np.unique(answers.replies, return_inverse=True)
+    defence = Defence(tuple(answers.mixes[index] for index in used), replies)
+    return Certificate(defence, _priced_by_attack(board, answers.best.attack))
+
+
+class _Answers:
+    """Which mix meets each attack so far, and the attack that has proved most."""
+
+    def __init__(self, board: Board, start: Outcome):
+        self.best, self.mixes, self.replies = start, [start.mix], np.zeros(board.attack_count, dtype=int)
+
+    def record(self, attack: int, found: Outcome, left: int) -> None:
+        if found.lower is not None:
+            self.best.offer_attack(found.attack, found.lower)
+        if found.upper is not None:
+            self.mixes.append(found.mix)
+            self.replies[attack] = len(self.mixes) - 1
+        report(f"Solving: a reply to each attack, {left:,} of {len(self.replies):,} to go")
+
+
+@contextmanager
+def _mapper(board: Board) -> Iterator[Callable[..., Iterator[Outcome]]]:
+    """The replies are independent, and the masters release the interpreter's lock. Users' code stays on one thread."""
+    theirs = isinstance(board.storage, Model) or isinstance(board.measure, Convex)
+    if theirs or board.visible or board.exact or not 8 <= board.attack_count <= 10_000:
+        yield map
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
+    try:
+        with threads_for(0):
+            yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _share_replies(board: Board, reply: Callable[[int], Outcome], answers: _Answers, gap: float, clock: Clock) -> None:
+    """Try each reply against the other attacks too. One that it holds to the game's value needs no solve."""
+    waiting, uppers = np.arange(board.attack_count), None
+    while len(waiting):
+        index = 0 if uppers is None else int(uppers.argmax())
+        attack = int(waiting[index])
+        answers.record(attack, found := reply(attack), len(waiting) - 1)
+        clock.check()
+        if found.upper is None or answers.best.lower is None:
+            return
+        values = board.values(found.mix, waiting)
+        uppers = values if uppers is None else np.minimum(values, uppers)
+        answers.replies[waiting[values == uppers]] = answers.replies[attack]
+        unsettled = (uppers - answers.best.lower > (0 if board.exact else gap)) & (waiting != attack)
+        waiting, uppers = waiting[unsettled], uppers[unsettled]
 
 
 def _priced_by_attack(board: Board, attack: Attack) -> Attack:

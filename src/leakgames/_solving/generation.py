@@ -40,7 +40,7 @@ class Generation:
     def solve(self, budget: Any, gap: float, clock: Clock) -> Outcome:
         """Strategies whose bounds are at most `gap` apart, unless time runs out or both masters stall."""
         restricted, program, board = self._restricted, self._restricted.program, self._restricted.board
-        program.budget = float(budget or 0)
+        self._sifter.move_to(program, float(budget or 0))
         even = restricted.mix(np.full(program.columns, 1 / program.columns))
         attack = plain_attack(board, board.certain(restricted.only or 0), board.zeros(len(program.costs)))
         best = Outcome(self._cheapest or even, attack)
@@ -65,7 +65,7 @@ class Generation:
             grown = point is not None and self._reply(tidy(program, point, accuracy / 8), best, accuracy / 8)
             stalls += settled and not grown and accuracy <= gap
             # A rough answer shows the next rows as well as a fine one does, until they are nearly all there.
-            accuracy = max(gap, min(accuracy, best.gap / 100)) if grown or not settled else gap
+            accuracy = max(gap, min(accuracy, best.gap / 30)) if grown or not settled else gap
 
     def _reply(self, point: Point, best: Outcome, margin: float) -> bool:
         """Let each side answer the other's strategy, and say whether that added to the program."""

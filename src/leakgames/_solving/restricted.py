@@ -137,7 +137,7 @@ class Restricted:
             values = self._values(batch, fallback)
             wanted = np.flatnonzero((values > known[cells] + margin / outputs) & batch.joint.any(axis=1))
             if len(wanted):
-                guesses = measure.guesses_for(batch.take(wanted), _GUESSES_A_CELL * (1 if self.only is None else 2))
+                guesses = measure.guesses_for(batch.take(wanted), _GUESSES_A_CELL * (1 if self.only is None else 3))
                 found.append((np.repeat(keys[wanted], guesses.shape[1]), guesses.reshape(-1, guesses.shape[2])))
         return self._add_rows(*map(np.concatenate, zip(*found))) if found else 0
 

@@ -18,7 +18,20 @@ class Sifter:
     def __init__(self) -> None:
         self.approximate = False  # whether the last point was only as accurate as asked
         self._last: Point | None = None
+        self._answers: dict[float, Point] = {}  # by budget
         self._rows, self._attacks, self._columns = _WorkingSet(), _WorkingSet(), _WorkingSet()
+
+    def move_to(self, program: Program, budget: float) -> None:
+        """Change the program's budget, and start afresh from the answers for the budgets on either side."""
+        if self._last:
+            self._answers[program.budget] = self._last
+            below = max((known for known in self._answers if known <= budget), default=min(self._answers))
+            above = min((known for known in self._answers if known >= budget), default=below)
+            share = (budget - below) / (above - below) if above > below else 0
+            ends = [program.extended(self._answers[known]) for known in (below, above)]
+            self._last = program.between(*ends, share)
+            self._rows, self._attacks, self._columns = _WorkingSet(), _WorkingSet(), _WorkingSet()
+        program.budget = budget
 
     def solve(self, program: Program, accuracy: float, swap: bool, clock: Clock) -> tuple[Point | None, bool]:
         """A point, and whether it is optimal for the whole program. If not, the next call gets closer.
@@ -41,7 +54,7 @@ class Sifter:
         return point, missed <= accuracy + 1e-14 * part.size()
 
     def _master(self, program: Program, start: Point | None, accuracy: float, swap: bool, clock: Clock) -> Point | None:
-        was, self.approximate = self.approximate, suits_interior(program) != swap
+        was, self.approximate = self.approximate, suits_interior(program, bool(self._answers)) != swap
         if swap or (was and not self.approximate):  # an interior point suggests no basis
             start = None
         return (interior if self.approximate else simplex)(program, start, accuracy / 4, clock)
@@ -54,7 +67,7 @@ class Sifter:
         attacks, columns = (weights > used * weights.max() for weights in (point.attack, point.mix))
         rows, support = (point.chances > 100 * used) & attacks[owners], int(columns.sum())
 
-        _add_least(attacks, -values, 4 + attacks.sum() // 4)
+        _add_least(attacks, -values, 4 + attacks.sum() // (1 if self.approximate else 4))
         attacks = self._attacks.renew(attacks)
         _add_least(columns, program.totals(point), _SPARE_COLUMNS)
         if len(program.costs):  # keep a mix that meets the budget within reach
@@ -74,11 +87,13 @@ def is_small(program: Program) -> bool:
     return program.gains.size + program.linear.size <= _SMALL
 
 
-def suits_interior(program: Program) -> bool:
-    """Simplex pivots are slow on full matrices, and many on tall ones."""
-    rows = len(program.gains) + len(program.linear)
-    filled = (np.count_nonzero(program.gains) + np.count_nonzero(program.linear)) / (rows * program.columns)
-    return not is_small(program) and bool(filled > 0.6 or rows > 8 * program.columns)
+def suits_interior(program: Program, warm: bool) -> bool:
+    """Simplex pivots are slow on full matrices, and many on tall ones. From a nearby answer, only ties take pivots."""
+    rows = len(program.gains) + len(program.linear) - (len(program.owners) if warm else 0)
+    filled = (np.count_nonzero(program.gains) + np.count_nonzero(program.linear)) / (
+        program.gains.size + program.linear.size
+    )
+    return rows * program.columns > _SMALL and bool(filled > 0.6 or rows > 8 * program.columns)
 
 
 class _WorkingSet:
