@@ -11,7 +11,7 @@ _BLOCK = 1 << 15
 _BUCKETS = 1 << 14
 
 
-def blockwise(function: Callable[..., Array], most: int, *columns: Array) -> Array:
+def blockwise(function: Callable[..., Any], most: int, *columns: Array) -> Array:
     """The function of the columns, whose results are whole numbers from 0 to `most`."""
     result = np.empty(len(columns[0]), dtype=np.min_scalar_type(most) if most < 2**31 else np.int64)
     for start in range(0, len(result), _BLOCK):
@@ -29,9 +29,12 @@ def paired(first: Array, second: Array, sizes: tuple[int, int]) -> Array:
 
 def tally(keys: Array, counts: Array | None) -> tuple[Array, Array]:
     """The distinct keys, which are whole numbers from 0, and how many runs have each."""
-    if counts is not None or (size := int(keys.max(initial=0)) + 1) > 4 * _BLOCK:
-        distinct, owners = np.unique(keys, return_inverse=counts is not None, return_counts=counts is None)
-        totals = owners if counts is None else np.bincount(owners, counts).astype(np.int64)
+    totals: Array
+    if counts is not None:
+        distinct, owners = np.unique(keys, return_inverse=True)
+        totals = np.bincount(owners, counts).astype(np.int64)
+    elif (size := int(keys.max(initial=0)) + 1) > 4 * _BLOCK:
+        distinct, totals = np.unique(keys, return_counts=True)
     else:
         blocks = (keys[start : start + 8 * _BLOCK] for start in range(0, len(keys), 8 * _BLOCK))
         distinct, totals = np.arange(size), sum((np.bincount(b, minlength=size) for b in blocks), np.zeros(size, int))

@@ -28,8 +28,8 @@ class Sifter:
             below = max((known for known in self._answers if known <= budget), default=min(self._answers))
             above = min((known for known in self._answers if known >= budget), default=below)
             share = (budget - below) / (above - below) if above > below else 0
-            ends = [program.extended(self._answers[known]) for known in (below, above)]
-            self._last = program.between(*ends, share)
+            cheaper, dearer = (program.extended(self._answers[known]) for known in (below, above))
+            self._last = program.between(cheaper, dearer, share)
             self._rows, self._attacks, self._columns = _WorkingSet(), _WorkingSet(), _WorkingSet()
         program.budget = budget
 
