@@ -40,6 +40,12 @@ def test_crime():
     assert 1 / 27 - 1e-9 < solutions["IV"].value < solutions["I"].value
 
 
+@pytest.mark.parametrize(("kind", "measure"), [("IV", "shannon"), ("VIm", "bayes")])
+def test_strategies_have_no_dust(kind, measure):
+    solution = lg.solve(lg.load(EXAMPLES / "padding.py", measure=measure), kind)
+    assert min(*solution.defender.values(), *solution.attacker.values()) > 1e-8
+
+
 def test_padding(write):
     game = lg.load(EXAMPLES / "padding.py")
     assert lg.solve(game, budget=0.1).value < game.payoffs().max(axis=1)[game.costs <= 0.1].min() - 0.01

@@ -139,7 +139,8 @@ def test_the_gate(run, log):
         ("evaluate GAME --mix prodct", "Did you mean 'product'"),
         ("leakage GAME", "several channels"),
         ("verify GAME GAME", "not a saved solution"),
-        ("compare GAME --runs 2", "unrecognized"),
+        ("compare GAME --runs 2", "games IV and V alone"),
+        ("solve GAME --buget 2", "does not take --buget 2"),
     ],
 )
 def test_bad_input(arguments, message, run, costly):

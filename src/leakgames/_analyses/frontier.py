@@ -63,10 +63,10 @@ def frontier(
     solver = Solver(game, problem, clock, reused=True)
     free = Solver(game, replace(problem, budget=None), clock).solve()
     assert free.cost is not None
-    points = [
-        solver.solve(fraction(cost, "a cost"))
-        for cost in sorted({solver.cheapest[1], max(free.cost, solver.cheapest[1])})
-    ]
+    points = [solver.solve(fraction(solver.cheapest[1], "a cost"))]
+    if free.cost > solver.cheapest[1]:
+        last = _at_its_own_cost(game, free, points[0], clock.stopped)
+        points.append(solver.solve(last.problem.budget) if last.status == "stalled" else last)
     with clock.running():
         while (worst := _error(points)) > (target := noise if len(points) < solves else allowed):
             # Sweep the worst stretches from left to right, so that each solve starts near the one before.
@@ -80,6 +80,13 @@ def frontier(
                         return _finished(game, points, noise, point.status)
                     points = sorted([*points, point], key=_budget)
     return _finished(game, points, noise, clock.stopped)
+
+
+def _at_its_own_cost(game: Game, free: Solution, budgeted: Solution, stopped: str | None) -> Solution:
+    """A solution without a budget also solves the game whose budget is its cost. That budget has no price."""
+    attack = replace(free.certificate.attack, prices=0 * budgeted.certificate.attack.prices)
+    problem = replace(free.problem, budget=fraction(free.cost, "a cost"))
+    return certified(game, problem, replace(free.certificate, attack=attack), stopped)
 
 
 def _budget(point: Solution) -> Any:

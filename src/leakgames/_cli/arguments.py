@@ -1,9 +1,10 @@
 """The commands and their flags."""
 
-from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from typing import Any
 
 from .._foundations.version import __version__
+from .._presentation.blocks import printable
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "--mix": {
@@ -101,10 +102,38 @@ _COMMANDS: dict[str, tuple[str, dict[str, str], str, list[str]]] = {
     ),
 }
 
+# Why a command lacks flags that others have.
+_LACKING = [
+    ("compare", "--kind --max-vulnerability", "it solves every kind, so use solve for one"),
+    ("compare", _RUNS, "repeated runs are defined for games IV and V alone"),
+    ("evaluate", "--budget --cost-weight --rule --tolerance --time-limit", "the mix is given, so nothing is chosen"),
+    ("evaluate", "--report --csv", "a report or export describes a solution, so use solve"),
+    ("frontier", "--budget --cost-weight --max-vulnerability", "it covers every cost, so use solve for one point"),
+    ("estimate", "--exact --tolerance", "the sampling error is far above any rounding"),
+    (
+        "estimate",
+        f"--cost-weight --rule {_RUNS}",
+        "its interval is for the vulnerability of one run, with any rule allowed",
+    ),
+    ("verify", f"--kind {_SOLVING} --budget --cost-weight {_RUNS}", "the solution records its own options"),
+]
+
 _STATUSES = "exit status: 0 done, 1 a check failed, 2 bad input, 3 stopped early, 130 Ctrl-C"
 
 
-def parser() -> ArgumentParser:
+def parse(arguments: list[str]) -> Namespace:
+    top = _parser()
+    given, strays = top.parse_known_args(arguments or ["--help"])
+    for flag in (word.partition("=")[0] for word in strays):
+        for command, flags, reason in _LACKING:
+            if command == given.command and flag in flags.split():
+                top.error(f"{command} takes no {flag}: {reason}")
+    if strays:
+        top.error(f"{given.command} does not take {printable(' '.join(strays))}. See leakgames {given.command} --help.")
+    return given
+
+
+def _parser() -> ArgumentParser:
     style: dict[str, Any] = {"formatter_class": RawDescriptionHelpFormatter, "allow_abbrev": False}
     top = ArgumentParser(
         prog="leakgames",

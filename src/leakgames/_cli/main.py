@@ -11,8 +11,9 @@ from .._files.formats.results import as_csv, as_json
 from .._files.save import check_output, write_file
 from .._foundations.errors import InputError
 from .._foundations.numbers import fraction
+from .._foundations.progress import listening
 from .._presentation.terminal import show
-from .arguments import parser
+from .arguments import parse
 from .commands import COMMANDS, Answer
 from .messages import Messages
 
@@ -21,7 +22,7 @@ DONE, CHECK_FAILED, BAD_INPUT, STOPPED_EARLY, INTERRUPTED, PIPE_CLOSED = 0, 1, 2
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
-    given, messages = parser().parse_args(arguments or ["--help"]), Messages()
+    given, messages = parse(arguments), Messages()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -59,7 +60,8 @@ def _run(given: Namespace, arguments: list[str], messages: Messages) -> int:
     if table:
         write_file(table, as_csv(answer.result))
     if report:
-        write_file(report, _report(answer, source, arguments))
+        with listening(None):
+            write_file(report, _report(answer, source, arguments))
         messages.say(f"Wrote {report}.")
     if limit is not None and answer.upper is not None and not answer.upper <= limit:
         messages.say(f"failed: the vulnerability may be as high as {float(answer.upper)!r}, above the limit of {gate}")

@@ -76,20 +76,21 @@ def lower_bound(board: Board, problem: Problem, attack: Attack) -> Any:
         totals = board.table()[defences, mix.actions] + board.charges(defences, mix.actions[:1])[0]
         return (totals + prices @ (board.costs_of(defences) - budget) if len(prices) else totals).min()
     if problem.rules is not None:
-        return _best_reply(board.with_rules(problem.rules), attack, budget)
+        return least_against(board.with_rules(problem.rules), attack, budget)
     if not problem.kind.defender_follows:
-        return _best_reply(board, attack, budget)
+        return least_against(board, attack, budget)
     total = 0
     for action, weight in zip(*mix):
         rows = np.flatnonzero(attack.guesses.attacks == action)
         stages = None if attack.stages is None else attack.stages[rows]
         price = prices[action : action + 1]
         alone = Attack(board.certain(action), attack.guesses.take(rows), attack.chances[rows], price, stages)
-        total += weight * _best_reply(board, alone, budget)
+        total += weight * least_against(board, alone, budget)
     return total
 
 
-def _best_reply(board: Board, attack: Attack, budget: Any) -> Any:
+def least_against(board: Board, attack: Attack, budget: Any) -> Any:
+    """What an attack gets against the defender's best reply."""
     if isinstance(board.measure, Epsilon):
         if board.visible:
             return board.table()[:, attack.mix.actions].max(axis=1).min()

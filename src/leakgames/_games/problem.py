@@ -55,8 +55,9 @@ def read_problem(
     cost_weight: Any = 0,
     rules: Any = None,
 ) -> Problem:
+    require_game(game)._storage._check(read_kind(kind).name, game._measure)  # before rules are read against its plans
     problem = Problem(
-        require_game(game),
+        game,
         read_kind(kind),
         bool(exact),
         float(fraction(tolerance, "the tolerance")),

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
+from .._foundations.labels import count_text
+
 MOST_ROWS = 12
 
 # Control codes, and the marks that reorder or break text.
@@ -28,4 +30,4 @@ def printable(label: object, most: int | None = None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count_text(count)} {noun}{'' if count == 1 else 's'}"

@@ -19,7 +19,7 @@ from .._games.game import Game
 from .._games.solution import Solution
 from .._games.storage.model import Model
 from . import summaries
-from .blocks import printable
+from .blocks import counted, printable
 from .html import render
 from .plots import games, results
 from .strategies import attack_table, defence_table, guess_table
@@ -44,9 +44,10 @@ def report(result: Solution | Comparison | Frontier | Estimate, name: str, comma
     solution, opening, pictures = _particulars(result)
     game = summaries.game_of(solution)
     assert game is not None
+    opening.insert(1, _setting(game._single or game))
     if game._runs.runs == 1 and game.defender.size * game.attacker.size > 1:
         caption = "What each version leaks against each input, if it is the only version in use. Darker is worse."
-        height = 1.9 + 0.17 * min(game.defender.size, games.MOST_DEFENCES)
+        height = 2.2 + 0.15 * min(game.defender.size, games.MOST_DEFENCES)
         pictures.append(_picture(caption, height, lambda ax: games.payoffs(game, ax)))
         if game.defender.size == 2 and game.measure != "epsilon":
             caption = "Each input against every mix of the two versions, with no budget. The dot is the best mix."
@@ -69,8 +70,9 @@ def report(result: Solution | Comparison | Frontier | Estimate, name: str, comma
     )
 
 
-def _particulars(result: Solution | Comparison | Frontier | Estimate) -> tuple[Solution, list[Any], list[Picture]]:
+def _particulars(result: Solution | Comparison | Frontier | Estimate) -> tuple[Solution, list[Any], list[Any]]:
     """The solution that the page recommends, its opening blocks, and the pictures of this kind of result."""
+    pictures: list[Any]
     if isinstance(result, Estimate):
         solution, several = result.solution, result.game.defender.size > 1
         caption = f"The {100 * result.confidence:g}% confidence interval for the best attacker."
@@ -81,26 +83,35 @@ def _particulars(result: Solution | Comparison | Frontier | Estimate) -> tuple[S
             *[defence_table(solution)] * several,
         ]
         return solution, opening, pictures + [_strategies(solution)] * (several or result.game.attacker.size > 1)
-    solution = result["IV"] if isinstance(result, dict) else result[-1] if isinstance(result, list) else result
-    opening = [summaries.recommendation(solution), *summaries.costs(solution), defence_table(solution)]
+    solution = worded = result["IV"] if isinstance(result, dict) else result[-1] if isinstance(result, list) else result
+    if isinstance(result, Frontier):  # the last corner's budget is no one's choice
+        worded = replace(solution, problem=replace(solution.problem, budget=None))
+    opening = [summaries.recommendation(worded), *summaries.costs(worded), defence_table(solution)]
     if solution.status != "optimal":
         opening.insert(1, summaries.proof(solution))
     if len(solution.defender) > 1 and not solution.problem.kind.defender_follows:
         opening.append("Make each draw independently, from a secure random source.")
     pictures = []
     if isinstance(result, Comparison):
-        opening += [summaries.comparison_lead(result), summaries.comparison_table(result)]
+        opening.append(summaries.comparison_lead(result))
         caption = "The seven situations. Each arrow leads to one in which the attacker never does better."
-        pictures.append(_picture(caption, 3.9, lambda ax: results.order(result, ax)))
+        pictures += [_picture(caption, 3.9, lambda ax: results.order(result, ax)), summaries.comparison_table(result)]
     if isinstance(result, Frontier):
-        opening += [
-            f"That is the safest mix. {summaries.frontier_lead(result)}",
-            summaries.frontier_table(result),
-            summaries.frontier_error(result),
-        ]
+        opening.append(f"That is the safest mix, whatever the cost. {summaries.frontier_lead(result)}")
         caption = "The best protection for each cost. The gap between the squares and the line is the gain from mixing."
-        pictures.append(_picture(caption, 3.7, lambda ax: results.frontier(result, ax)))
+        curve = _picture(caption, 3.7, lambda ax: results.frontier(result, ax))
+        pictures += [curve, summaries.frontier_table(result), summaries.frontier_error(result)]
     return solution, opening, [*pictures, _strategies(solution)]
+
+
+def _setting(game: Game) -> str:
+    versions, inputs, secrets, _ = game._axes.shape
+    system = f"Each time the system runs, it uses one of {counted(versions, 'version')}. " if versions > 1 else ""
+    sends = f"sends one of {counted(inputs, 'input')}, " if inputs > 1 else ""
+    return (
+        f"{system}An attacker {sends}watches the output, "
+        f"and tries to tell which of {counted(secrets, 'possible secret')} is the real one."
+    )
 
 
 def _strategies(solution: Solution) -> Picture:
@@ -135,14 +146,13 @@ def _data_address(form: str, text: str) -> str:
 
 
 def _attack(game: Game, solution: Solution, estimated: bool) -> list[Any]:
-    lead = "The attacker chooses an input, watches the output, and then guesses the secret."
+    lead = "This is the strongest attack that was found."
     if estimated:
-        lead += " This attack was learnt on the first half of the rows, where its rates are higher than on new ones."
+        lead = "This attack was learnt on the first half of the rows, where its rates are higher than on new ones."
     elif solution.status == "optimal" and not solution.problem.cost_weight:
-        lead += " No attack does better against this defence, and no allowed defence does better against it."
-    return list(
-        filter(None, [lead, attack_table(solution.attacker, solution.defender, game), guess_table(game, solution)])
-    )
+        lead = "No attack does better against this defence, and no allowed defence does better against it."
+    inputs = attack_table(solution.attacker, solution.defender, game) if game.attacker.size > 1 else None
+    return [block for block in (lead, inputs, guess_table(game, solution)) if block]
 
 
 def _exposure(game: Game, solution: Solution, estimated: bool) -> list[str]:
@@ -172,9 +182,6 @@ def _exposure(game: Game, solution: Solution, estimated: bool) -> list[str]:
 def _assumptions(game: Game, solution: Solution, result: Any) -> list[str]:
     runs = game._runs
     single = game._single or game
-    sizes = "{} versions, {} inputs, {} possible secrets and {} possible outputs".format(
-        *map(count_text, single._axes.shape)
-    )
     likeliest = int(game.prior.argmax())
     prior = (
         f"The likeliest secret, {printable(game.secrets[likeliest], 60)}, has probability {game.prior[likeliest]:.3g}."
@@ -187,8 +194,8 @@ def _assumptions(game: Game, solution: Solution, result: Any) -> list[str]:
             f"The defender {'draws a sequence of versions' if runs.redraw else 'keeps one version for all of them'}."
         )
     found = [
-        f"The system has {sizes}. The attacker sees nothing but the output.",
-        f"{SITUATIONS[solution.kind]} (game {solution.kind}).",
+        f"The attacker sees nothing of the secret but the output, which is one of {count_text(single.outputs.size)}.",
+        *[f"{SITUATIONS[solution.kind]} (game {solution.kind})."] * (game.defender.size > 1),
         "The attacker knows how the system works, the probabilities in the defence, and how likely each secret is.",
         "The prior plays no part in epsilon."
         if game.measure == "epsilon"

@@ -81,7 +81,7 @@ def _plan_name(plan: Any, runs: int, adaptive: bool) -> str:
 
 
 def guess_table(game: Game, solution: Solution) -> Table | None:
-    """What the likeliest attack makes of its commonest outputs."""
+    """The outputs from which the likeliest attack gains most, and what it makes of them."""
     board, defence, attack = game._board, solution.certificate.defence, solution.certificate.attack.mix
     if solution.problem.kind.visible or not isinstance(board.measure, Tries):
         return None
@@ -90,11 +90,11 @@ def guess_table(game: Game, solution: Solution) -> Table | None:
     mix = defence.mixes[0 if defence.replies is None else defence.replies[action[0]]]
     found: list[tuple[Any, ...]] = []
     for batch in board.storage._columns(mix._replace(weights=mix.weights.astype(float)), action, board.prior):
-        top = batch.take(np.argsort(-batch.joint.sum(axis=1), kind="stable")[:6])
+        top = batch.take(np.argsort(-board.measure.values(batch.joint), kind="stable")[:6])
         found += zip(
             top.joint.sum(axis=1), top.outputs, board.measure.guesses_for(top, 1)[:, 0], board.measure.values(top.joint)
         )
-    found = sorted((entry for entry in found if entry[0] > 0), key=lambda entry: -entry[0])[:6]
+    found = sorted((entry for entry in found if entry[0] > 0), key=lambda entry: -entry[3])[:6]
     rows = [
         [
             printable(game.outputs[y], 40),
@@ -106,7 +106,9 @@ def guess_table(game: Game, solution: Solution) -> Table | None:
     ]
     rest = 1 - sum(entry[0] for entry in found)
     title = "What the attacker concludes" + (
-        "" if game._runs.runs > 1 else f" after input {printable(game.attacker[action[0]], 40)}"
+        ""
+        if game._runs.runs > 1 or game.attacker.size == 1
+        else f" after input {printable(game.attacker[action[0]], 40)}"
     )
-    left_out = f"Not shown: rarer outputs, {percent(rest)} of all." if rest > 1e-9 else ""
-    return Table(title, ["on seeing", "it guesses", "how often", "right"], rows, 2, left_out)
+    left_out = f"These outputs help it most. Others come up {percent(rest)} of the time." if rest > 1e-9 else ""
+    return Table(title, ["on seeing", "it guesses", "seen", "guess is right"], rows, 2, left_out)

@@ -15,12 +15,11 @@ from .._foundations.numbers import Number
 from .._games.game import Game
 from .._games.problem import identity_of
 from .._games.solution import Solution
-from .blocks import Block, Table, counted, printable
+from .blocks import MOST_ROWS, Block, Table, counted, printable
 from .strategies import attack_table, defence_table, follows
 from .words import SITUATIONS, Scale, figure, percent, scale_of
 
 _STOPPED = {"time_limit": "The time limit was reached", "interrupted": "Interrupted", "stalled": "The solver stalled"}
-_MOST_CORNERS = 20
 
 
 def game_of(solution: Solution) -> Game | None:
@@ -51,9 +50,10 @@ def advice(solution: Solution) -> str:
     if follows(defender):
         how = " at random," if any(len(mix) > 1 for mix in defender.values()) else ""
         return f"Look at each input, and choose the version{how} as in the table."
+    sequences = (game := game_of(solution)) and game._runs.runs > 1 and game._runs.redraw
     if len(defender) == 1:
-        return f"Always run version {printable(next(iter(defender)), 60)}."
-    return f"Run these {len(defender):,} versions at random."
+        return f"Always run version{'s' if sequences else ''} {printable(next(iter(defender)), 60)}."
+    return f"Run these {len(defender):,} {'sequences of ' if sequences else ''}versions at random."
 
 
 def recommendation(solution: Solution) -> str:
@@ -162,8 +162,8 @@ def comparison_lead(solutions: Comparison) -> str:
     hidden, visible, replying = (solutions[kind].vulnerability for kind in ("IV", "I", "VIb"))
     return (
         f"If the choice of version stays hidden, the best attacker {scale.says(hidden)}. "
-        f"That becomes {scale.short(visible)} if it learns which version ran, "
-        f"and {scale.short(replying)} if the choice stays hidden and the defender sees each input first."
+        f"If it learns which version ran, the best defence gives {scale.short(visible)}. "
+        f"If the choice stays hidden and the defender sees each input first, it gives {scale.short(replying)}."
     )
 
 
@@ -191,20 +191,14 @@ def frontier_lead(frontier: Frontier) -> str:
 
 def frontier_table(frontier: Frontier) -> Table:
     scale, rows = scale_for(frontier[0]), []
-    for index in sorted({(len(frontier) - 1) * step // (_MOST_CORNERS - 1) for step in range(_MOST_CORNERS)}):
+    for index in sorted({(len(frontier) - 1) * step // (MOST_ROWS - 1) for step in range(MOST_ROWS)}):
         point = frontier[index]
         cost = float(point.cost or 0)
         alone = [single.value for single in frontier.singles if (single.cost or 0) <= cost + 1e-9 * abs(cost)]
-        rows.append(
-            [
-                _mix_in_brief(point),
-                figure(point.cost),
-                scale.full(point.value),
-                scale.full(min(alone)) if alone else "-",
-            ]
-        )
+        value = scale.full(point.value) if point.problem.exact else scale.short(point.value)
+        rows.append([_mix_in_brief(point), _rounded(point.cost or 0), value, scale.short(min(alone)) if alone else "-"])
     rest = len(frontier) - len(rows)
-    left_out = f"Not shown: {counted(rest, 'corner')} in between." if rest else ""
+    left_out = f"Not shown: {counted(rest, 'corner')} in between. The JSON and CSV forms have them all." if rest else ""
     return Table("Corners of the curve", ["mix", "cost", scale.name, "best single version"], rows, 1, left_out)
 
 
@@ -212,8 +206,8 @@ def _mix_in_brief(point: Solution) -> str:
     if point.problem.kind.defender_follows:
         return "depends on the input"
     entries = sorted(point.defender.items(), key=lambda entry: -entry[1])
-    shown = ", ".join(f"{printable(label, 24)} ({percent(weight)})" for label, weight in entries[:3])
-    return shown + (f" and {len(entries) - 3:,} more" if len(entries) > 3 else "")
+    shown = ", ".join(f"{printable(label, 24)} ({percent(weight)})" for label, weight in entries[:2])
+    return shown + (f" and {len(entries) - 2:,} more" if len(entries) > 2 else "")
 
 
 def frontier_error(frontier: Frontier) -> str:

@@ -1,11 +1,13 @@
 """Row and column generation: solve a small part of the game, add each side's best replies, and repeat."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._foundations.numbers import Array, positions
 from .._games.board import Board
+from .._games.bounds import least_against
 from .._games.storage.base import Mix
 from .clock import Clock
 from .masters.program import Point
@@ -13,7 +15,7 @@ from .masters.sifting import Sifter, is_small
 from .newton import descend
 from .outcome import Outcome, plain_attack
 from .restricted import Restricted
-from .tidy import tidy
+from .tidy import DUST, tidy
 
 _ALL_DEFENCES_UP_TO = 256
 _FIRST_DEFENCES = 32
@@ -50,7 +52,21 @@ class Generation:
                 descend(restricted, best, gap, clock)
             if best.gap > gap:
                 self._generate(best, gap, clock)
+            self._sweep_attack(best, gap)
         return best
+
+    def _sweep_attack(self, best: Outcome, gap: float) -> None:
+        """Drop as much of the attack's dust as the proof can bear."""
+        (actions, weights), guesses, chances = best.attack.mix, best.attack.guesses, best.attack.chances
+        for dust in (dust for dust in DUST if best.gap <= gap and weights.min() <= dust):
+            kept = weights > dust
+            rows = np.flatnonzero(np.isin(guesses.attacks, actions[kept]))
+            mix = Mix(actions[kept], weights[kept] / weights[kept].sum())
+            attack = replace(best.attack, mix=mix, guesses=guesses.take(rows), chances=chances[rows])
+            lower = least_against(self._restricted.board, attack, self._restricted.program.budget)
+            if best.upper - lower <= gap:
+                best.attack, best.lower = attack, lower
+                return
 
     def _generate(self, best: Outcome, gap: float, clock: Clock) -> None:
         restricted, program, sifter = self._restricted, self._restricted.program, self._sifter

@@ -6,10 +6,9 @@ from .._foundations.numbers import Array
 from .._games.storage.base import Bets, Mix
 from .clock import Clock
 from .masters.interior import interior
-from .masters.program import Point
 from .outcome import Outcome
 from .restricted import Restricted
-from .tidy import tidy, within_budget, without_dust
+from .tidy import within_budget, without_dust
 
 _MOST_STEPS = 200
 _PATIENCE = 12  # steps in which the gap does not shrink by a tenth, before cuts take over
@@ -20,7 +19,7 @@ def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
 
     The tangents are guesses like any other, so the step's duals are a certificate.
     """
-    _board, defences, gaps = whole.board, whole.defences, []
+    defences, gaps = whole.defences, []
     weights = within_budget(whole.program, np.full(len(defences), 1 / len(defences)))
     playing = best.attack.mix._replace(weights=np.ones(1))
     for step in range(_MOST_STEPS):
@@ -35,7 +34,7 @@ def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
         attack, lower, better = local.price(point, gap / 8)
         best.offer_attack(attack, lower)
         if best.gap <= gap / 2:
-            return _sweep(local, point, best, gap)
+            return _sweep(local, best, gap)
         gaps.append(best.gap)
         if step >= _PATIENCE and not gaps[-1] < 0.9 * gaps[-_PATIENCE]:
             return None
@@ -79,11 +78,8 @@ def _line_search(local: Restricted, weights: Array, target: Array, ceiling: floa
     return np.asarray(moved)
 
 
-def _sweep(local: Restricted, point: Point, best: Outcome, gap: float) -> None:
-    """Remove the dust that an interior point leaves on both strategies."""
-    attack, lower, _ = local.price(tidy(local.program, point, gap / 8), gap)
-    if best.upper - lower <= 0.75 * gap:
-        best.attack, best.lower = attack, lower
+def _sweep(local: Restricted, best: Outcome, gap: float) -> None:
+    """Remove the dust that an interior point leaves on the mix."""
     weights = local.weights(best.mix)
 
     def value(weights: Array) -> float:

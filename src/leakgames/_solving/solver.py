@@ -48,12 +48,17 @@ class Solver:
 
     def _in_rules(self, problem: Problem, certificate: Certificate) -> Solution:
         """Cuts that differ by rounding alone would make rules of dust, so merge as many as the proof can bear."""
-        for dust in (problem.tolerance / 10, 1e-14, 0):
+        tried = 0
+        for dust in (1e-7, 1e-9, 1e-10, 1e-14, 0):
             defence = as_rules(self._board, certificate.defence, dust)
-            if problem.budget is None or dust == 0 or within_budget(self._board, defence, problem.budget):
+            count = len(defence.mixes[0].actions)
+            if count > tried and (
+                not dust or problem.budget is None or within_budget(self._board, defence, problem.budget)
+            ):
                 solution = certified(self._game, problem, replace(certificate, defence=defence), self._clock.stopped)
                 if solution.status != "stalled":
                     break
+                tried = count
         return solution
 
     def certificate(self, budget: Any = None) -> Certificate:

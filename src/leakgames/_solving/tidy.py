@@ -7,16 +7,16 @@ import numpy as np
 from .._foundations.numbers import Array
 from .masters.program import Point, Program
 
-_DUST = (1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
+DUST = (1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
 
 
 def tidy(program: Program, point: Point, margin: float) -> Point:
     """Drop the smallest weights: as many as can go while each bound moves by no more than `margin`."""
-    if all(((weights == 0) | (weights > _DUST[0])).all() for weights in point[:3]):
+    if all(((weights == 0) | (weights > DUST[0])).all() for weights in point[:3]):
         return point._replace(mix=within_budget(program, point.mix))
     mix = without_dust(program, point.mix, program.value, program.value(within_budget(program, point.mix)) + margin)
     lower, shares = program.totals(point).min(), np.bincount(program.cells, point.chances)[program.cells]
-    for dust in _DUST:
+    for dust in DUST:
         chances = np.where(point.chances > dust, point.chances, 0)
         totals = np.bincount(program.cells, chances)[program.cells]
         swept = Point(
@@ -28,7 +28,7 @@ def tidy(program: Program, point: Point, margin: float) -> Point:
 
 
 def without_dust(program: Program, mix: Array, value: Callable[[Array], float], ceiling: float) -> Array:
-    for dust in _DUST:
+    for dust in DUST:
         swept = within_budget(program, _above(mix, dust))
         affordable = program.affords(swept)
         if affordable and (np.count_nonzero(swept) == np.count_nonzero(mix) or value(swept) <= ceiling):

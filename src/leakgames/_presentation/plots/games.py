@@ -57,7 +57,7 @@ def payoffs(game: Game, ax: "Axes | None" = None) -> "Axes":
                 fontsize="small" if len(attacks) < 5 else "x-small",
                 color="white" if dark else INK,
             )
-    value_axis(ax.figure.colorbar(mesh, ax=ax).ax.yaxis, scale)
+    value_axis(ax.figure.colorbar(mesh, ax=ax).ax.yaxis, scale).set_fontsize("small")
     across = [printable(game.attacker[a], 14) for a in attacks.tolist()]
     name_ticks(ax.xaxis, across, rotation=90 if sum(map(len, across)) > 24 else 0, fontsize="small")
     name_ticks(ax.yaxis, [game.defender[d] for d in defences.tolist()], fontsize="small")

@@ -9,7 +9,7 @@ from ..._analyses.estimation.estimate import Estimate
 from ..._analyses.frontier import Frontier
 from ..._games.kinds import ORDER
 from ..._games.solution import Solution
-from ..blocks import printable
+from ..blocks import counted, printable
 from ..strategies import follows, heaviest, rule_name
 from ..summaries import game_of, scale_for, unwatched
 from ..words import figure, percent, scale_of
@@ -30,7 +30,7 @@ def frontier(frontier: Frontier, ax: "Axes | None" = None) -> "Axes":
     near = sorted((s for s in frontier.singles if float(s.cost or 0) <= reach), key=lambda s: (s.cost, s.value))
     near = near or frontier.singles
     if len(near) < len(frontier.singles):
-        remark(ax, f"not shown: {len(frontier.singles) - len(near):,} dearer versions")
+        remark(ax, f"not shown: {counted(len(frontier.singles) - len(near), 'dearer version')}")
     end = max(costs[-1], *(float(single.cost or 0) for single in near))
     ax.plot(costs, values, "o-", color=BLUE, markersize=4 if len(costs) < 30 else 2, gid="best mix")
     ax.plot([costs[-1], end], [values[-1]] * 2, color=BLUE, alpha=0.35)

@@ -27,10 +27,11 @@ def name_ticks(axis: Any, labels: Iterable[Any], most: int = 22, **style: Any) -
     axis.set_ticks(range(len(texts)), texts, **LITERAL, **style)
 
 
-def value_axis(axis: Any, scale: Scale) -> None:
-    axis.set_label_text(scale.title)
+def value_axis(axis: Any, scale: Scale) -> Any:
+    """Returns the axis's label."""
     if scale.percent:
         axis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
+    return axis.set_label_text(scale.title)
 
 
 def legend(ax: "Axes", **options: Any) -> None:
