@@ -12,8 +12,6 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
 DENSE = [f"dense-{sizes}" for sizes in ("20-20-20-20", "30-30-30-30", "50-50-30-30", "100-100-50-50", "200-50-100-50")]
@@ -127,6 +125,8 @@ def entries(name):
 
 
 def plot(results):
+    from matplotlib.figure import Figure  # only now, as a job's peak memory starts from this process's
+
     figure = Figure((6.4, 3.8), layout="constrained")
     ax = figure.subplots()
     for which, label in [("ours", "leakgames"), ("cvxpy", "CVXPY"), ("linprog", "linprog")]:
