@@ -124,13 +124,16 @@ class _System(Differences):
         """
         rows, bases, attacks, budgets, bounds = self.split(weights)
         masses, means, work, start = bases.copy(), self._means, self._work, 0
-        means[:] = 0
         for count in self.layers:
             layer = slice(start, start + count)
             share = rows[layer] / (masses[:count] + rows[layer])
-            deviations = np.subtract(self.gains[layer], means[:count], out=work[layer])
-            means[:count] += deviations * share[:, None]
-            deviations *= np.sqrt(masses[:count] * share)[:, None]
+            if start:
+                deviations = np.subtract(self.gains[layer], means[:count], out=work[layer])
+                means[:count] += deviations * share[:, None]
+            else:  # the first layer has every cell, and each mean is still 0
+                deviations = self.gains[layer]
+                np.einsum("ij,i->ij", deviations, share, out=means)
+            np.multiply(deviations, np.sqrt(masses[:count] * share)[:, None], out=work[layer])
             masses[:count] += rows[layer]
             start += count
         work[start:] = self.costs * np.sqrt(budgets)[:, None]
