@@ -20,7 +20,7 @@ def gain_matrix(measure, secrets):
 def min_max(scores, charges=0, costs=None, budget=None):
     """min over δ of max over a of charges[d, a]·δ + Σ_y max over w of scores[d, a, y, w]·δ, with costs·δ <= budget."""
     defences, attacks, outputs, guesses = scores.shape
-    scale = 100 / (np.abs(scores).max() or 1)
+    scale = 100 / (max(np.abs(scores).max(), np.abs(charges).max()) or 1)
     cells = attacks * outputs
     charges = np.broadcast_to(charges, (defences, attacks)) * scale
     rows = [
