@@ -42,6 +42,11 @@ class Restricted:
     def has_every_defence(self) -> bool:
         return len(self.defences) == self.board.defence_count
 
+    @property
+    def _looks_ahead(self) -> bool:
+        """Whether to add near misses too. With every column in, the mix moves little, and they save whole rounds."""
+        return self.has_every_defence and not self.board.visible and not self.board.measure.many_guesses
+
     def mix(self, weights: Array) -> Mix:
         return _support(self.defences, weights)
 
@@ -71,7 +76,7 @@ class Restricted:
     def add_best_attacks(
         self, weights: Array, value: float, margin: float, count: int = 0, keep: Array | None = None
     ) -> tuple[float, bool]:
-        """Add the strongest of the attacks that get more than `value` against a mix, and those in `keep`.
+        """Add the strongest of the attacks that beat `value` against a mix, or nearly do, and those in `keep`.
 
         Returns the most that any attack gets, and whether the program grew.
         """
@@ -90,7 +95,8 @@ class Restricted:
         count = max(count, _ATTACKS_A_ROUND if self.has_every_defence or board.visible else 4)
         strong = np.zeros(len(attacks), dtype=bool) if keep is None else np.isin(attacks, keep)
         strong[np.argsort(-values, kind="stable")[:count]] = True
-        strong &= values > value + margin
+        bar = value + margin
+        strong &= values > (min(bar, 2 * bar - values.max()) if self._looks_ahead else bar)
         added = self._add_attacks(attacks[strong])
         if strong.any() and not board.visible:
             if batches is None:
@@ -125,7 +131,7 @@ class Restricted:
         return len(new)
 
     def _add_guesses(self, batches: list[Columns], attacks: Array, weights: Array, margin: float) -> int:
-        """Add the best guesses for the columns whose value, under the mix `weights`, the program puts too low."""
+        """Add the best guesses under the mix `weights`, at least for the columns that the program values too low."""
         program, measure, outputs = self.program, self.board.measure, self.board.storage._shape[3]
         index_of = np.array([self._attacks.get(attack, -1) for attack in attacks.tolist()])
         known = np.r_[program.scores(weights)[1], -np.inf]
@@ -134,8 +140,8 @@ class Restricted:
         for batch in batches:
             keys = index_of[batch.channels] * outputs + batch.outputs
             cells = [self._cells.get(key, -1) for key in keys.tolist()]
-            values = self._values(batch, fallback)
-            wanted = np.flatnonzero((values > known[cells] + margin / outputs) & batch.joint.any(axis=1))
+            low = self._looks_ahead or self._values(batch, fallback) > known[cells] + margin / outputs
+            wanted = np.flatnonzero(low & batch.joint.any(axis=1))
             if len(wanted):
                 guesses = measure.guesses_for(batch.take(wanted), _GUESSES_A_CELL * (1 if self.only is None else 3))
                 found.append((np.repeat(keys[wanted], guesses.shape[1]), guesses.reshape(-1, guesses.shape[2])))
