@@ -11,6 +11,7 @@ import sys
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 
 HERE = Path(__file__).parent
 DOCS = HERE.parent / "docs"
@@ -102,14 +103,20 @@ def analysis_targets():
     name = f"frontier of `dense-50-50-30-30` / a cold solve at each of its {found['value']} points"
     yield name, found["time"] / found["cold"], "<=", 0.5
     with tempfile.TemporaryDirectory() as folder:
-        path, runs = str(Path(folder, "log.csv")), []
-        for rows in (10**6, 10**7):
-            timed("log", path, rows, seconds=1e-3)
-            runs.append(timed("estimate", path, seconds=15))
-        loading = timed("read_csv", path)
-    yield "`estimate` on ten million rows / `pandas.read_csv`", runs[1]["time"] / loading["time"], "<=", 3
-    yield "`estimate` on ten million rows / on one million: time", runs[1]["time"] / runs[0]["time"], "<=", 10
-    yield "the same: peak memory", runs[1]["peak"] / runs[0]["peak"], "<=", 10
+        path = str(Path(folder, "log.csv"))
+        timed("log", path, 10**6, seconds=1e-3)
+        short = timed("estimate", path)
+        timed("log", path, 10**7, seconds=1e-3)
+        # The processes take turns, so that one slow spell of the machine does not decide the ratio.
+        turns = [(timed("estimate", path), timed("read_csv", path)) for _ in range(5)]
+    ratios = sorted(ours["time"] / theirs["time"] for ours, theirs in turns)
+    name = f"`estimate` on ten million rows / `pandas.read_csv` (five turns, {ratios[0]:.3g} to {ratios[-1]:.3g})"
+    yield name, median(ratios), "<=", 3
+    for name, key in [
+        ("`estimate` on ten million rows / on one million: time", "time"),
+        ("the same: peak memory", "peak"),
+    ]:
+        yield name, median(ours[key] for ours, _ in turns) / short[key], "<=", 10
     yield "three adaptive runs on the 3-bit checker, in seconds", timed("repeated", 3)["time"], "<=", 10
 
 
