@@ -88,7 +88,7 @@ def test_no_guessing_rule_proves_too_much(seed, measure):
     for _ in range(10):
         guesses = attack.guesses._replace(guesses=random.permutation(attack.guesses.guesses))
         forged = with_attack(solution, guesses=guesses, chances=attack.chances * random.random(len(attack.chances)))
-        assert bounds(game._board, solution.problem, forged.certificate).lower <= solution.upper
+        assert bounds(game._oracle, solution.problem, forged.certificate).lower <= solution.upper
         assert lg.verify(game, certified(game, solution.problem, forged.certificate))
 
 
@@ -116,7 +116,7 @@ def test_an_underflow_is_no_infinite_ratio():
     game = lg.Game([[[[0.6, 0.4], [0.4, 0.6]]], [[[0.9, 0.1], [0.1, 0.9]]]], measure="epsilon")
     solution = lg.solve(game)
     forged = with_attack(solution, chances=np.full_like(solution.certificate.attack.chances, 5e-324))
-    assert bounds(game._board, solution.problem, forged.certificate).lower <= solution.upper
+    assert bounds(game._oracle, solution.problem, forged.certificate).lower <= solution.upper
 
 
 def test_the_order_of_a_rules_attacks_is_checked():

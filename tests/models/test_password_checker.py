@@ -6,7 +6,7 @@ import pytest
 from samples import KINDS, as_array
 
 import leakgames as lg
-from leakgames._games.storage.base import Bets, Mix
+from leakgames._games.channels.base import LinearTerms, Mix
 
 
 def skewed(bits):
@@ -43,30 +43,36 @@ def test_the_model_is_the_program(measure):
 @pytest.mark.parametrize("seed", range(5))
 def test_best_replies_against_enumeration(seed):
     random = np.random.default_rng(seed)
-    board = lg.models.password_checker(7, random.dirichlet([0.2 + seed] * 128), constant_time=True)._board
-    model, prior, measure, orders, guesses = board.storage, board.prior, board.measure, np.arange(5041), np.arange(128)
+    oracle = lg.models.password_checker(7, random.dirichlet([0.2 + seed] * 128), constant_time=True)._oracle
+    model, prior, measure, orders, guesses = (
+        oracle.channels,
+        oracle.prior,
+        oracle.measure,
+        np.arange(5041),
+        np.arange(128),
+    )
 
-    bets = Bets(
+    terms = LinearTerms(
         random.integers(128, size=200),
         random.integers(8, size=200),
         random.integers(128, size=(200, 2)),
         random.normal(size=(200, 2)),
     )
-    totals = model._payouts(bets, orders).sum(axis=0)
-    assert totals[model.best_defences(bets, 0)].min() == pytest.approx(totals.min(), abs=1e-12)
+    totals = model.term_values(terms, orders).sum(axis=0)
+    assert totals[model.best_defences(terms, 0)].min() == pytest.approx(totals.min(), abs=1e-12)
     for order in (0, 1234, 5040):
-        paid = sum(stakes @ model.channel(order, a)[xs, y] for a, y, xs, stakes in zip(*bets))
+        paid = sum(stakes @ model.matrix(order, a)[xs, y] for a, y, xs, stakes in zip(*terms))
         assert totals[order] == pytest.approx(paid)
 
     attack = Mix(np.sort(random.choice(128, 4, replace=False)), random.dirichlet([1] * 4))
-    payoffs = (board.payoffs(orders, attack.actions) @ attack.weights)[:-1]
+    payoffs = (oracle.payoffs(orders, attack.actions) @ attack.weights)[:-1]
     assert payoffs[model.best_visible_defences(attack, prior, measure, 0)[:-1]].min() == pytest.approx(
         payoffs.min(), abs=1e-12
     )
 
     mix = Mix(np.sort(random.choice(5041, 9, replace=False)), random.dirichlet([1] * 9))
-    values = [(sum(w * model.channel(d, a) for d, w in zip(*mix)).T * prior).max(axis=1).sum() for a in guesses]
-    np.testing.assert_allclose(board.values(mix, guesses), values, atol=1e-14)
+    values = [(sum(w * model.matrix(d, a) for d, w in zip(*mix)).T * prior).max(axis=1).sum() for a in guesses]
+    np.testing.assert_allclose(oracle.values(mix, guesses), values, atol=1e-14)
     assert np.take(values, model.best_attacks(mix, prior, measure)).max() == pytest.approx(max(values), abs=1e-14)
 
 

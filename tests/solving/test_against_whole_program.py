@@ -9,7 +9,7 @@ from samples import KINDS, awkward_game, random_measure
 
 import leakgames as lg
 from leakgames._solving import generation
-from leakgames._solving.masters import sifting
+from leakgames._solving.masters import working_set
 
 SEEDS = range(int(os.environ.get("LEAKGAMES_SEEDS", 30)))
 
@@ -56,10 +56,10 @@ def test_every_kind_in_floats_and_fractions(seed):
 @pytest.mark.parametrize("sifted", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_master(seed, master, sifted, monkeypatch):
-    monkeypatch.setattr(sifting, "suits_interior", lambda *_: master == "interior")
+    monkeypatch.setattr(working_set, "suits_interior", lambda *_: master == "interior")
     if sifted:  # make a small game take the paths of a large one
-        monkeypatch.setattr(sifting, "_SMALL", 0)
-        monkeypatch.setattr(sifting, "_SPARE_COLUMNS", 2)
+        monkeypatch.setattr(working_set, "_SMALL", 0)
+        monkeypatch.setattr(working_set, "_SPARE_COLUMNS", 2)
         monkeypatch.setattr(generation, "_ALL_DEFENCES_UP_TO", 4)
         monkeypatch.setattr(generation, "_FIRST_DEFENCES", 2)
     game, options, scale, expected = setting(seed, most=(20, 10, 8, 6))
@@ -68,7 +68,7 @@ def test_each_master(seed, master, sifted, monkeypatch):
         check(game, solution, expected(kind), scale)
         assert min(*solution.defender.values(), *solution.attacker.values()) > 1e-13
     # With no other master to take over. Normal equations cannot tell apart actions that differ by 1e-9.
-    monkeypatch.setattr(sifting, "simplex" if master == "interior" else "interior", getattr(sifting, master))
+    monkeypatch.setattr(working_set, "simplex" if master == "interior" else "interior", getattr(working_set, master))
     alone = lg.solve(game, **options)
     assert alone.upper - alone.lower <= (1e-7 if master == "interior" else 1e-9) * scale
     assert float(alone.value) == pytest.approx(solution.value, abs=1e-7 * scale)
@@ -76,15 +76,15 @@ def test_each_master(seed, master, sifted, monkeypatch):
 
 @pytest.mark.parametrize("broken", ["interior", "simplex"])
 def test_the_other_master_takes_over(broken, monkeypatch):
-    monkeypatch.setattr(sifting, broken, lambda *arguments: None)
-    monkeypatch.setattr(sifting, "suits_interior", lambda *_: broken == "interior")
+    monkeypatch.setattr(working_set, broken, lambda *arguments: None)
+    monkeypatch.setattr(working_set, "suits_interior", lambda *_: broken == "interior")
     game, _, scale, expected = setting(5, most=(20, 10, 8, 6))
     check(game, lg.solve(game), expected("IV"), scale)
 
 
 def test_two_failed_masters_leave_honest_bounds(monkeypatch):
     for name in ("interior", "simplex"):
-        monkeypatch.setattr(sifting, name, lambda *arguments: None)
+        monkeypatch.setattr(working_set, name, lambda *arguments: None)
     game, _, _, expected = setting(5, most=(20, 10, 8, 6))
     solution = lg.solve(game)
     assert solution.status == "stalled"

@@ -33,7 +33,7 @@ def compare(
     clock = Clock(time_limit)
     terms = {"exact": exact, "tolerance": tolerance, "budget": budget, "cost_weight": cost_weight}
     problems = [read_problem(game, kind, rules=rules if kind == "VIm" else None, **terms) for kind in KINDS]
-    problems[0].board(game).table()  # game II needs it, so refuse a game that is too large for it before any work
+    problems[0].oracle(game).table()  # game II needs it, so refuse a game that is too large for it before any work
     certificates: dict[str, Certificate] = {}
     solutions = Comparison()
     for problem in problems:

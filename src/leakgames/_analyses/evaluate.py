@@ -9,15 +9,15 @@ import numpy as np
 from .._foundations.errors import InputError, listing
 from .._foundations.labels import AnyLabels, Labels, by_position, read_distribution
 from .._foundations.numbers import Number, plain, positions
-from .._games.board import Board
 from .._games.bounds import attack_values, rounded_up
 from .._games.certificate import Defence
+from .._games.channels.base import Mix
 from .._games.game import Game
 from .._games.kinds import Kind, read_rules
+from .._games.oracle import Oracle
 from .._games.problem import read_problem
 from .._games.solution import labelled
 from .._games.spending import expected_cost
-from .._games.storage.base import Mix
 
 
 @dataclass(frozen=True)
@@ -38,29 +38,31 @@ def evaluate(game: Game, mix: Any, kind: str = "IV", *, attacker: Any = None, ex
     versions, which is then drawn afresh for each run.
     """
     problem = read_problem(game, kind, exact=exact)
-    board, defence = problem.board(game), _read_defence(game, mix, problem.kind, exact)
+    oracle, defence = problem.oracle(game), _read_defence(game, mix, problem.kind, exact)
     if problem.kind.name == "II":
-        value, attack = _attacker_follows(game, board, defence.mixes[0], attacker)
+        value, attack = _attacker_follows(game, oracle, defence.mixes[0], attacker)
     elif attacker is None:
-        attacks, values = attack_values(board, defence)
-        value, attack = values.max(), labelled(board.certain(attacks[values.argmax()]), game.attacker)
+        attacks, values = attack_values(oracle, defence)
+        value, attack = values.max(), labelled(oracle.certain(attacks[values.argmax()]), game.attacker)
     else:
         given = _read_mix(attacker, game.attacker, "the attack", exact)
-        value = board.visible_choice(given, attack_values(board, defence, given.actions)[1][:, None])[0]
+        value = oracle.visible_choice(given, attack_values(oracle, defence, given.actions)[1][:, None])[0]
         attack = labelled(given, game.attacker)
-    cost = plain(expected_cost(board, defence)) if board.has_costs else None
-    return Evaluation(problem.kind.name, plain(value), plain(rounded_up(board, defence, value)), attack, cost)
+    cost = plain(expected_cost(oracle, defence)) if oracle.has_costs else None
+    return Evaluation(problem.kind.name, plain(value), plain(rounded_up(oracle, defence, value)), attack, cost)
 
 
-def _attacker_follows(game: Game, board: Board, mix: Mix, attacker: Any) -> tuple[Any, dict[Any, Any]]:
-    payoffs = board.payoffs(mix.actions, np.arange(board.attack_count))
+def _attacker_follows(game: Game, oracle: Oracle, mix: Mix, attacker: Any) -> tuple[Any, dict[Any, Any]]:
+    payoffs = oracle.payoffs(mix.actions, np.arange(oracle.attack_count))
     if attacker is None:
-        replies = [board.certain(attack) for attack in payoffs.argmax(axis=1)]
+        replies = [oracle.certain(attack) for attack in payoffs.argmax(axis=1)]
     else:
-        replies = _read_replies(attacker, game.defender, game.attacker, mix.actions.tolist(), "the attack", board.exact)
-    values = np.array([board.visible_choice(reply, row[reply.actions, None]) for reply, row in zip(replies, payoffs)])
+        replies = _read_replies(
+            attacker, game.defender, game.attacker, mix.actions.tolist(), "the attack", oracle.exact
+        )
+    values = np.array([oracle.visible_choice(reply, row[reply.actions, None]) for reply, row in zip(replies, payoffs)])
     attack = {game.defender[d]: labelled(reply, game.attacker) for d, reply in zip(mix.actions.tolist(), replies)}
-    return board.visible_choice(mix, values)[0], attack
+    return oracle.visible_choice(mix, values)[0], attack
 
 
 def _read_defence(game: Game, mix: Any, kind: Kind, exact: bool) -> Defence:

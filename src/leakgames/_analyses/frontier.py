@@ -14,11 +14,11 @@ from .._foundations.display import Displayed
 from .._foundations.errors import InputError
 from .._foundations.numbers import fraction, plain
 from .._foundations.progress import listening, report
+from .._games.channels.base import Mix
 from .._games.game import Game, require_game
 from .._games.problem import read_problem
 from .._games.solution import Solution, certified
 from .._games.spending import expected_cost
-from .._games.storage.base import Mix
 from .._solving.clock import Clock
 from .._solving.solver import Solver
 from .singles import Single, singles
@@ -50,7 +50,7 @@ def frontier(
     By default it finds every corner, unless the curve is smooth or that takes over 64 solves; then it stays within
     1e-4 (times the largest gain). Give `error` to choose that distance yourself.
     """
-    if not require_game(game)._board.has_costs:
+    if not require_game(game)._oracle.has_costs:
         raise InputError("a frontier needs costs for the defender's actions, and this game has none")
     if error is not None and fraction(error, "error") < 0:
         raise InputError(f"error must be 0 or more, not {error}")
@@ -70,7 +70,7 @@ def frontier(
     with clock.running():
         while (worst := _error(points)) > (target := noise if len(points) < solves else allowed):
             # Sweep the worst stretches from left to right, so that each solve starts near the one before.
-            for doubt, budget in [_doubt(*pair) for pair in pairwise(points)]:
+            for doubt, budget in [_chord_gap(*pair) for pair in pairwise(points)]:
                 if doubt > max(target, worst / 4) and (doubt > allowed or len(points) < solves):
                     clock.check()
                     report(f"Frontier: {len(points)} points, within {float(worst):.1e}")
@@ -97,7 +97,7 @@ def _chord(left: Solution, right: Solution, budget: Any) -> Any:
     return left.upper + (right.upper - left.upper) * (budget - _budget(left)) / (_budget(right) - _budget(left))
 
 
-def _doubt(left: Solution, right: Solution) -> tuple[Any, Fraction]:
+def _chord_gap(left: Solution, right: Solution) -> tuple[Any, Fraction]:
     """How far below their chord the curve may be between two points, and at which budget."""
     width = _budget(right) - _budget(left)
     steep, gentle = (plain(point.certificate.attack.prices.sum()) for point in (left, right))
@@ -109,7 +109,7 @@ def _doubt(left: Solution, right: Solution) -> tuple[Any, Fraction]:
 
 
 def _error(points: list[Solution]) -> Any:
-    return max((_doubt(*pair)[0] for pair in pairwise(points)), default=0)
+    return max((_chord_gap(*pair)[0] for pair in pairwise(points)), default=0)
 
 
 def _on_the_corner(game: Game, point: Solution) -> Solution:
@@ -122,7 +122,7 @@ def _on_the_corner(game: Game, point: Solution) -> Solution:
         Mix(mix.actions[mask], mix.weights[mask] / mix.weights[mask].sum()) for mix, mask in zip(defence.mixes, kept)
     )
     defence = replace(defence, mixes=tuple(mixes))
-    problem = replace(problem, budget=fraction(expected_cost(problem.board(game), defence), "a cost"))
+    problem = replace(problem, budget=fraction(expected_cost(problem.oracle(game), defence), "a cost"))
     moved = certified(game, problem, replace(point.certificate, defence=defence))
     return moved if moved.status == "optimal" else point
 

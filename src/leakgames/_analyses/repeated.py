@@ -7,8 +7,8 @@ from itertools import product
 from .._foundations.errors import InputError
 from .._foundations.labels import count_text
 from .._foundations.numbers import fraction, whole
+from .._games.channels.repeated import Repeated
 from .._games.game import Game, Runs, require_game
-from .._games.storage.repeated import Repeated
 
 MOST_RUNS = 16
 MOST_SEQUENCES = 50_000  # of versions, and of outputs
@@ -30,10 +30,10 @@ def repeated(game: Game, runs: int, *, adaptive: bool = True, redraw: bool = Tru
     if game.attack_costs is not None:
         raise InputError("a game with attack costs cannot be repeated: a plan's cost would depend on the outputs")
     _require_small(game, runs, adaptive, redraw)
-    storage = Repeated(game._storage, game._axes, runs, bool(adaptive), bool(redraw))
+    storage = Repeated(game._channels, game._axes, runs, bool(adaptive), bool(redraw))
     costs = None
-    if game._board.has_costs:
-        given = game._costs.given if game._costs else map(game._storage.cost, range(game.defender.size))
+    if game._oracle.has_costs:
+        given = game._costs.given if game._costs else map(game._channels.cost, range(game.defender.size))
         costs = [fraction(cost, "a cost") for cost in given]
         costs = [sum(sequence, Fraction()) / runs for sequence in product(costs, repeat=runs)] if redraw else costs
     result = Game(storage, game._prior, game._measure, costs=costs, name=game.name)

@@ -11,7 +11,6 @@ from .._games.bounds import attack_values
 from .._games.certificate import Defence
 from .._games.game import Game
 from .._games.solution import Solution
-from .._games.storage.model import Model
 
 _MODEL_PAYOFFS = 200_000
 _MOST_SAMPLED = 32
@@ -35,22 +34,22 @@ def _used(defence: Defence) -> list[int]:
 
 
 def singles(game: Game, solutions: Iterable[Solution]) -> Singles:
-    board, count = game._board, game.defender.size
+    oracle, count = game._oracle, game.defender.size
     if game._single is not None:  # the same version in every run
         versions = game._single.defender.size
         defences = np.arange(versions) * ((count - 1) // max(1, versions - 1))
         complete = versions <= _MOST_SAMPLED
-    elif complete := not isinstance(board.storage, Model) or count * game.attacker.size <= _MODEL_PAYOFFS:
+    elif complete := not oracle.channels.lazy or count * game.attacker.size <= _MODEL_PAYOFFS:
         defences = np.arange(count)
     else:
         used = sorted({action for solution in solutions for action in _used(solution.certificate.defence)})
         defences = positions(sorted({used[(len(used) - 1) * i // (_MOST_SAMPLED - 1)] for i in range(_MOST_SAMPLED)}))
     if complete and game._single is None:
-        values = board.table().max(axis=1)
+        values = oracle.table().max(axis=1)
     else:
         defences = defences[:_MOST_SAMPLED]
-        values = np.array([attack_values(board, Defence((board.certain(d),)))[1].max() for d in defences.tolist()])
-    costs = board.costs_of(defences)[0].tolist() if board.has_costs else [None] * len(defences)
+        values = np.array([attack_values(oracle, Defence((oracle.certain(d),)))[1].max() for d in defences.tolist()])
+    costs = oracle.costs_of(defences)[0].tolist() if oracle.has_costs else [None] * len(defences)
     return Singles(
         [Single(game.defender[d], plain(v), c) for d, v, c in zip(defences.tolist(), values, costs)], complete
     )

@@ -101,9 +101,9 @@ def _leakage(given: Namespace) -> Answer:
         raise InputError(
             f"{given.channel}: it holds a game of several channels, not one. Use solve, or evaluate with --mix."
         )
-    board = game._exact_board if given.exact else game._board
+    oracle = game._exact_oracle if given.exact else game._oracle
     result = leakage_between(
-        plain(board.measure.values(board.prior[None])[0]), plain(board.table()[0, 0]), board.measure
+        plain(oracle.measure.values(oracle.prior[None])[0]), plain(oracle.table()[0, 0]), oracle.measure
     )
     return Answer(result, lambda: summaries.of_leakage(result, game.measure), [])
 

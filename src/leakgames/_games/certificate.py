@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from .._foundations.numbers import Array
-from .board import Guesses
-from .storage.base import Mix
+from .channels.base import Mix
+from .oracle import Guesses
 
 
 @dataclass(frozen=True, eq=False)

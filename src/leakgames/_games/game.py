@@ -12,10 +12,10 @@ from .._foundations.errors import InputError, brief
 from .._foundations.labels import Label, count_text, position_of, read_costs, read_distribution, read_labels
 from .._foundations.measures import read_measure
 from .._foundations.numbers import Array, Numbers, plain
-from .board import Board
-from .channels import read_channels
+from .channels.base import every
 from .fingerprint import fingerprint
-from .storage.base import every
+from .oracle import Oracle
+from .reading import read_channels
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -51,7 +51,7 @@ class Game(Displayed):
         name: str | None = None,
     ):
         labels = {"defender": defender, "attacker": attacker, "secrets": secrets, "outputs": outputs}
-        self._axes, self._storage = read_channels(channels, labels)
+        self._axes, self._channels = read_channels(channels, labels)
         self.defender, self.attacker, self.secrets, self.outputs = self._axes
         self.name = name
         self._prior = read_distribution(prior, self.secrets, "the prior")
@@ -101,39 +101,39 @@ class Game(Displayed):
 
     @property
     def costs(self) -> Array | None:
-        return self._board.costs_of(every(self.defender.size, "defender"))[0] if self._board.has_costs else None
+        return self._oracle.costs_of(every(self.defender.size, "defender"))[0] if self._oracle.has_costs else None
 
     @property
     def attack_costs(self) -> Array | None:
-        return self._board.attack_costs
+        return self._oracle.attack_costs
 
     def channel(self, defender: Label, attacker: Label) -> Channel:
         d = position_of(self.defender, defender, "defender action")
-        matrix = np.array(self._storage._matrix(d, position_of(self.attacker, attacker, "attacker action")), float)
+        matrix = np.array(self._channels.matrix(d, position_of(self.attacker, attacker, "attacker action")), float)
         return derived(np.asarray, [Numbers(matrix, matrix, normalised=True)], self.secrets, self.outputs)
 
     def payoffs(self, *, exact: bool = False) -> Array:
         """The table u(d, a): the posterior vulnerability of each channel."""
         return (
-            np.asarray(np.frompyfunc(plain, 1, 1)(self._exact_board.table())) if exact else self._board.table().copy()
+            np.asarray(np.frompyfunc(plain, 1, 1)(self._exact_oracle.table())) if exact else self._oracle.table().copy()
         )
 
     @cached_property
-    def _board(self) -> Board:
+    def _oracle(self) -> Oracle:
         costs, attack_costs = (x.floats if x else None for x in (self._costs, self._attack_costs))
         prior = self._measure.weights(self.prior)
-        return Board(self._storage, prior, self._measure, None if costs is None else costs[None], attack_costs)
+        return Oracle(self._channels, prior, self._measure, None if costs is None else costs[None], attack_costs)
 
     @cached_property
-    def _exact_board(self) -> Board:
+    def _exact_oracle(self) -> Oracle:
         measure = self._measure.rational()
         costs, attack_costs = (x.rationals() if x else None for x in (self._costs, self._attack_costs))
-        prior, storage = self._prior.rationals(), self._storage._rational()
-        return Board(storage, prior, measure, None if costs is None else costs[None], attack_costs)
+        prior, storage = self._prior.rationals(), self._channels.rational()
+        return Oracle(storage, prior, measure, None if costs is None else costs[None], attack_costs)
 
     @cached_property
     def _fingerprint(self) -> str:
-        return fingerprint(self._axes, self._storage, self._measure, [self._prior, self._costs, self._attack_costs])
+        return fingerprint(self._axes, self._channels, self._measure, [self._prior, self._costs, self._attack_costs])
 
     def __repr__(self) -> str:
         sizes = "{} defender actions, {} attacks, {} secrets, {} outputs".format(*map(count_text, self._axes.shape))

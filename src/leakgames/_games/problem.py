@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from .._foundations.errors import InputError
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import Array, fraction
-from .board import Board
 from .game import Game, Runs, require_game
 from .kinds import Kind, read_kind, read_rules
+from .oracle import Oracle
 
 
 class Identity(NamedTuple):
@@ -39,10 +39,10 @@ class Problem:
     cost_weight: Fraction = Fraction(0)
     rules: Array | None = None
 
-    def board(self, game: Game) -> Board:
+    def oracle(self, game: Game) -> Oracle:
         """The game under these terms, in this problem's arithmetic."""
-        board = game._exact_board if self.exact else game._board
-        return replace(board, visible=self.kind.visible, cost_weight=board.number(self.cost_weight))
+        oracle = game._exact_oracle if self.exact else game._oracle
+        return replace(oracle, visible=self.kind.visible, cost_weight=oracle.number(self.cost_weight))
 
 
 def read_problem(
@@ -55,7 +55,7 @@ def read_problem(
     cost_weight: Any = 0,
     rules: Any = None,
 ) -> Problem:
-    require_game(game)._storage._check(read_kind(kind).name, game._measure)  # before rules are read against its plans
+    _check_threat(require_game(game), read_kind(kind))  # before rules are read against a repeated game's plans
     problem = Problem(
         game,
         read_kind(kind),
@@ -69,12 +69,25 @@ def read_problem(
     return problem
 
 
+def _check_threat(game: Game, kind: Kind) -> None:
+    game._channels.require_measure(game._measure)
+    if game._single is None:
+        return
+    if kind.visible or kind.defender_follows:
+        raise InputError(
+            f"game {kind.name} is not defined for repeated runs, as it leaves open who learns what between them. "
+            "Use game IV."
+        )
+    if isinstance(game._measure, Epsilon):
+        raise InputError("epsilon is not solved for repeated runs. Runs drawn afresh add their epsilons at most.")
+
+
 def check_problem(game: Game, problem: Problem) -> None:
     """Refuse options that make no sense together, or for this game."""
-    board, kind = game._board, problem.kind.name
-    game._storage._check(kind, board.measure)
+    oracle, kind = game._oracle, problem.kind.name
+    _check_threat(game, problem.kind)
     if problem.exact:
-        board.measure.rational()
+        oracle.measure.rational()
     if not problem.tolerance > 0:
         raise InputError(
             f"the tolerance must be above 0, not {problem.tolerance:g}; for no error at all, use exact mode"
@@ -83,13 +96,13 @@ def check_problem(game: Game, problem: Problem) -> None:
         raise InputError(f"cost_weight must be 0 or more, not {float(problem.cost_weight):g}")
     if problem.rules is not None and kind != "VIm":
         raise InputError(f"rules belong to game VIm, not to game {kind}")
-    if isinstance(board.measure, Epsilon) and (problem.budget is not None or problem.cost_weight):
+    if isinstance(oracle.measure, Epsilon) and (problem.budget is not None or problem.cost_weight):
         raise InputError("epsilon takes no budget or cost weight: its proof covers ratios, and a cost is not one")
-    if problem.budget is not None and not board.has_costs:
+    if problem.budget is not None and not oracle.has_costs:
         raise InputError("a budget needs costs for the defender's actions, and this game has none")
-    if problem.cost_weight and not board.has_costs and board.attack_costs is None:
+    if problem.cost_weight and not oracle.has_costs and oracle.attack_costs is None:
         raise InputError("cost_weight needs costs or attack_costs, and this game has neither")
-    if problem.cost_weight and board.attack_costs is not None and kind not in ("I", "IV", "V"):
+    if problem.cost_weight and oracle.attack_costs is not None and kind not in ("I", "IV", "V"):
         raise InputError(
             f"attack costs do not work in game {kind}: one player sees the other's move, so the game with costs no "
             "longer has the equilibria of a zero-sum game. Use game I, IV or V."

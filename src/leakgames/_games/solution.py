@@ -10,13 +10,13 @@ from .._foundations.errors import InputError
 from .._foundations.labels import AnyLabels, Label, Labels, position_of
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import Number, plain
-from .board import Board
 from .bounds import Bounds, bounds, vulnerability_in_play
 from .certificate import Certificate, Defence
+from .channels.base import Mix
 from .game import Game
+from .oracle import Oracle
 from .problem import Problem
 from .spending import expected_cost, within_budget
-from .storage.base import Mix
 
 STATUSES = ("optimal", "time_limit", "interrupted", "stalled")
 
@@ -68,17 +68,17 @@ def _draw(mix: dict[Any, Number]) -> Any:
 
 def certified(game: Game, problem: Problem, certificate: Certificate, stopped: str | None = None) -> Solution:
     """The solution that a certificate proves. `stopped` says why the solver gave up, in case the bounds are apart."""
-    board = problem.board(game)
-    proved = bounds(board, problem, certificate)
+    oracle = problem.oracle(game)
+    proved = bounds(oracle, problem, certificate)
     if not proved.lower <= proved.upper:
         raise InputError(
             "the bounds contradict each other: the measure is not convex, or a model's best reply is wrong"
         )
-    return described(game, board, problem, certificate, proved, stopped)
+    return described(game, oracle, problem, certificate, proved, stopped)
 
 
 def described(
-    game: Game, board: Board, problem: Problem, certificate: Certificate, proved: Bounds, stopped: str | None
+    game: Game, oracle: Oracle, problem: Problem, certificate: Certificate, proved: Bounds, stopped: str | None
 ) -> Solution:
     defence, attack, kind = certificate.defence, certificate.attack.mix, problem.kind
     lower, upper = plain(proved.lower), plain(proved.upper)
@@ -88,19 +88,19 @@ def described(
         attack = Mix(attack.actions[defence.mixes[0].actions], defence.mixes[0].weights)
     else:
         attacker = labelled(attack, game.attacker)
-    if board.attack_costs is not None:
-        attack_cost = plain(board.attack_costs[attack.actions] @ attack.weights)
-    affordable = problem.budget is None or within_budget(board, defence, problem.budget)
+    if oracle.attack_costs is not None:
+        attack_cost = plain(oracle.attack_costs[attack.actions] @ attack.weights)
+    affordable = problem.budget is None or within_budget(oracle, defence, problem.budget)
     return Solution(
         kind=kind.name,
-        status="optimal" if affordable and _is_closed(board, problem, lower, upper) else stopped or "stalled",
+        status="optimal" if affordable and _is_closed(oracle, problem, lower, upper) else stopped or "stalled",
         value=upper,
         lower=lower,
         upper=upper,
         defender=_labelled_defence(defence, game),
         attacker=attacker,
-        vulnerability=plain(vulnerability_in_play(board, kind, certificate)) if problem.cost_weight else upper,
-        cost=plain(expected_cost(board, defence)) if board.has_costs else None,
+        vulnerability=plain(vulnerability_in_play(oracle, kind, certificate)) if problem.cost_weight else upper,
+        cost=plain(expected_cost(oracle, defence)) if oracle.has_costs else None,
         attack_cost=attack_cost,
         problem=problem,
         certificate=certificate,
@@ -108,10 +108,10 @@ def described(
     )
 
 
-def _is_closed(board: Board, problem: Problem, lower: Number, upper: Number) -> bool:
-    if lower == upper and (board.exact or isinstance(board.measure, Epsilon)):
+def _is_closed(oracle: Oracle, problem: Problem, lower: Number, upper: Number) -> bool:
+    if lower == upper and (oracle.exact or isinstance(oracle.measure, Epsilon)):
         return True
-    return not board.exact and upper - lower <= problem.tolerance * board.measure.scale
+    return not oracle.exact and upper - lower <= problem.tolerance * oracle.measure.scale
 
 
 def labelled(mix: Mix, labels: AnyLabels) -> dict[Any, Any]:

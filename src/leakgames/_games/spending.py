@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 
 from .._foundations.numbers import EPSILON, Array
-from .board import Board
 from .certificate import Defence
+from .oracle import Oracle
 
 
-def expected_cost(board: Board, defence: Defence) -> Any:
+def expected_cost(oracle: Oracle, defence: Defence) -> Any:
     """The defence's expected cost against the attack that makes it highest."""
-    board = board.with_rules(defence.rules)
-    return max((board.costs_of(mix.actions) @ mix.weights).max() for mix in defence.mixes)
+    oracle = oracle.with_rules(defence.rules)
+    return max((oracle.costs_of(mix.actions) @ mix.weights).max() for mix in defence.mixes)
 
 
-def within_budget(board: Board, defence: Defence, budget: Any) -> bool:
-    board, budget = board.with_rules(defence.rules), board.number(budget)
-    return all(affordable(board.costs_of(mix.actions), mix.weights, budget) for mix in defence.mixes)
+def within_budget(oracle: Oracle, defence: Defence, budget: Any) -> bool:
+    oracle, budget = oracle.with_rules(defence.rules), oracle.number(budget)
+    return all(affordable(oracle.costs_of(mix.actions), mix.weights, budget) for mix in defence.mixes)
 
 
 def affordable(costs: Array, weights: Array, budget: Any) -> bool:

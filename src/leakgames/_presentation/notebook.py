@@ -42,8 +42,12 @@ def as_html(value: Any) -> str:
 def _of_game(game: Game) -> list[Block]:
     scale, shape = scale_of(game.measure), game._axes.shape
     sizes = "{} defender actions, {} attacks, {} secrets and {} outputs".format(*map(count_text, shape))
-    board, defences, attacks = game._board, np.arange(min(shape[0], MOST_ROWS)), np.arange(min(shape[1], _MOST_COLUMNS))
-    payoffs = scale.sign * board.storage._payoffs(defences, attacks, board.prior, board.measure)
+    oracle, defences, attacks = (
+        game._oracle,
+        np.arange(min(shape[0], MOST_ROWS)),
+        np.arange(min(shape[1], _MOST_COLUMNS)),
+    )
+    payoffs = scale.sign * oracle.channels.payoffs(defences, attacks, oracle.prior, oracle.measure)
     table = _corner(
         f"{scale.title} for each pair of actions", "defender \\ attacker", payoffs, game.defender, game.attacker, shape
     )

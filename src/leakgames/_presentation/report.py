@@ -17,7 +17,6 @@ from .._foundations.version import __version__
 from .._games.bounds import attack_values
 from .._games.game import Game
 from .._games.solution import Solution
-from .._games.storage.model import Model
 from . import summaries
 from .blocks import counted, printable
 from .html import render
@@ -162,7 +161,7 @@ def _exposure(game: Game, solution: Solution, estimated: bool) -> list[str]:
         return ["Nothing is lost: these figures already assume that it does."]
     if game._runs.runs > 1:
         return ["This is not worked out for repeated runs. For one run, compare shows how much the hiding matters."]
-    scale, visible = scale_of(game.measure), replace(game._board, visible=True)
+    scale, visible = scale_of(game.measure), replace(game._oracle, visible=True)
     defence = solution.certificate.defence
     defence = replace(defence, mixes=tuple(mix._replace(weights=mix.weights.astype(float)) for mix in defence.mixes))
     exposed = attack_values(visible, defence)[1].max()
@@ -211,7 +210,7 @@ def _assumptions(game: Game, solution: Solution, result: Any) -> list[str]:
         ]
     else:
         found += summaries.any_prior(solution)
-    if isinstance(single._storage, Model):
+    if game._channels.trusted_replies:
         found.append("The game is too large to write down, so the proof relies on its model's own best replies.")
     return found
 

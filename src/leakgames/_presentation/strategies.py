@@ -82,17 +82,20 @@ def _plan_name(plan: Any, runs: int, adaptive: bool) -> str:
 
 def guess_table(game: Game, solution: Solution) -> Table | None:
     """The outputs from which the likeliest attack gains most, and what it makes of them."""
-    board, defence, attack = game._board, solution.certificate.defence, solution.certificate.attack.mix
-    if solution.problem.kind.visible or not isinstance(board.measure, Tries):
+    oracle, defence, attack = game._oracle, solution.certificate.defence, solution.certificate.attack.mix
+    if solution.problem.kind.visible or not isinstance(oracle.measure, Tries):
         return None
     action = attack.actions[[attack.weights.argmax()]]
-    board = board.with_rules(defence.rules)
+    oracle = oracle.with_rules(defence.rules)
     mix = defence.mixes[0 if defence.replies is None else defence.replies[action[0]]]
     found: list[tuple[Any, ...]] = []
-    for batch in board.storage._columns(mix._replace(weights=mix.weights.astype(float)), action, board.prior):
-        top = batch.take(np.argsort(-board.measure.values(batch.joint), kind="stable")[:6])
+    for batch in oracle.channels.columns(mix._replace(weights=mix.weights.astype(float)), action, oracle.prior):
+        top = batch.take(np.argsort(-oracle.measure.values(batch.joint), kind="stable")[:6])
         found += zip(
-            top.joint.sum(axis=1), top.outputs, board.measure.guesses_for(top, 1)[:, 0], board.measure.values(top.joint)
+            top.joint.sum(axis=1),
+            top.outputs,
+            oracle.measure.guesses_for(top, 1)[:, 0],
+            oracle.measure.values(top.joint),
         )
     found = sorted((entry for entry in found if entry[0] > 0), key=lambda entry: -entry[3])[:6]
     rows = [

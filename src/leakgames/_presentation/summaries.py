@@ -34,7 +34,7 @@ def scale_for(solution: Solution) -> Scale:
     return scale_of(measure if isinstance(measure, str) else next(iter(measure), ""))
 
 
-def unwatched(game: Game) -> float | None:
+def prior_vulnerability(game: Game) -> float | None:
     """The prior vulnerability, where the measure has one."""
     return None if game.measure == "epsilon" else float(game._measure.values(game.prior[None])[0])
 
@@ -58,7 +58,7 @@ def advice(solution: Solution) -> str:
 
 def recommendation(solution: Solution) -> str:
     game, scale, beside = game_of(solution), scale_for(solution), []
-    if game and (before := unwatched(game)) is not None:
+    if game and (before := prior_vulnerability(game)) is not None:
         beside.append(f"{scale.short(before)} without watching")
     if game and game.defender.size > 1 and solution.status == "optimal":
         versions, complete = singles(game, [solution])
@@ -256,7 +256,7 @@ def of_estimate(estimate: Estimate) -> list[Block]:
 
 
 def of_evaluation(evaluation: Evaluation, game: Game, given: bool) -> list[Block]:
-    scale, before = scale_of(game.measure), unwatched(game)
+    scale, before = scale_of(game.measure), prior_vulnerability(game)
     lead = f"Against this defence, {'that attack' if given else 'the best attacker'} {scale.says(evaluation.value)}"
     lead += "." if before is None else f" ({scale.short(before)} without watching)."
     table = attack_table(evaluation.attacker, {}, game)

@@ -9,48 +9,49 @@ import numpy as np
 
 from .._foundations.measures.convex import Convex
 from .._foundations.progress import listening, report
-from .._games.board import Board
 from .._games.certificate import Attack, Certificate, Defence
-from .._games.storage.base import Mix, every
-from .._games.storage.model import Model
+from .._games.channels.base import Mix, every
+from .._games.oracle import Oracle
 from .clock import Clock
+from .incumbent import Incumbent, plain_attack
 from .masters.threads import threads_for
-from .outcome import Outcome, plain_attack
 from .slicing import slices
 
 EVERY_REPLY_UP_TO = 64  # attacks of a game without an array
 
 
 def answer_attacks(
-    board: Board, reply: Callable[[int], Outcome], fallback: Mix, budgeted: bool, gap: float, clock: Clock
+    oracle: Oracle, reply: Callable[[int], Incumbent], fallback: Mix, budgeted: bool, gap: float, clock: Clock
 ) -> Certificate:
     """A best reply to each attack. The attacker then takes the one that leaves it most."""
-    attacks = every(board.attack_count, "attacker")
-    answers = _Answers(board, Outcome(fallback, plain_attack(board, board.certain(0), board.zeros(int(budgeted)))))
+    attacks = every(oracle.attack_count, "attacker")
+    answers = _Answers(
+        oracle, Incumbent(fallback, plain_attack(oracle, oracle.certain(0), oracle.zeros(int(budgeted))))
+    )
 
-    def quietly(attack: int) -> Outcome:
+    def quietly(attack: int) -> Incumbent:
         clock.check()
         with listening(None):
             return reply(int(attack))
 
-    with _mapper(board) as mapped, clock.running():
-        if isinstance(board.storage, Model) and len(attacks) > EVERY_REPLY_UP_TO:
-            _share_replies(board, quietly, answers, gap, clock)
+    with _mapper(oracle) as mapped, clock.running():
+        if oracle.channels.lazy and len(attacks) > EVERY_REPLY_UP_TO:
+            _share_replies(oracle, quietly, answers, gap, clock)
         else:
             for attack, found in enumerate(mapped(quietly, attacks)):
                 answers.record(attack, found, len(attacks) - attack - 1)
     used, replies = np.unique(answers.replies, return_inverse=True)
     defence = Defence(tuple(answers.mixes[index] for index in used), replies)
-    return Certificate(defence, _priced_by_attack(board, answers.best.attack))
+    return Certificate(defence, _priced_by_attack(oracle, answers.best.attack))
 
 
 class _Answers:
     """Which mix meets each attack so far, and the attack that has proved most."""
 
-    def __init__(self, board: Board, start: Outcome):
-        self.best, self.mixes, self.replies = start, [start.mix], np.zeros(board.attack_count, dtype=int)
+    def __init__(self, oracle: Oracle, start: Incumbent):
+        self.best, self.mixes, self.replies = start, [start.mix], np.zeros(oracle.attack_count, dtype=int)
 
-    def record(self, attack: int, found: Outcome, left: int) -> None:
+    def record(self, attack: int, found: Incumbent, left: int) -> None:
         if found.lower is not None:
             self.best.offer_attack(found.attack, found.lower)
         if found.upper is not None:
@@ -60,10 +61,10 @@ class _Answers:
 
 
 @contextmanager
-def _mapper(board: Board) -> Iterator[Callable[..., Iterator[Outcome]]]:
+def _mapper(oracle: Oracle) -> Iterator[Callable[..., Iterator[Incumbent]]]:
     """The replies are independent, and the masters release the interpreter's lock. Users' code stays on one thread."""
-    theirs = isinstance(board.storage, Model) or isinstance(board.measure, Convex)
-    if theirs or board.visible or board.exact or not 8 <= board.attack_count <= 10_000:
+    theirs = oracle.channels.runs_user_code or isinstance(oracle.measure, Convex)
+    if theirs or oracle.visible or oracle.exact or not 8 <= oracle.attack_count <= 10_000:
         yield map
         return
     from concurrent.futures import ThreadPoolExecutor
@@ -76,9 +77,11 @@ def _mapper(board: Board) -> Iterator[Callable[..., Iterator[Outcome]]]:
         pool.shutdown(cancel_futures=True)
 
 
-def _share_replies(board: Board, reply: Callable[[int], Outcome], answers: _Answers, gap: float, clock: Clock) -> None:
+def _share_replies(
+    oracle: Oracle, reply: Callable[[int], Incumbent], answers: _Answers, gap: float, clock: Clock
+) -> None:
     """Try each reply against the other attacks too. One that it holds to the game's value needs no solve."""
-    waiting, uppers = np.arange(board.attack_count), None
+    waiting, uppers = np.arange(oracle.attack_count), None
     while len(waiting):
         index = 0 if uppers is None else int(uppers.argmax())
         attack = int(waiting[index])
@@ -86,31 +89,31 @@ def _share_replies(board: Board, reply: Callable[[int], Outcome], answers: _Answ
         clock.check()
         if found.upper is None or answers.best.lower is None:
             return
-        values = board.values(found.mix, waiting)
+        values = oracle.values(found.mix, waiting)
         uppers = values if uppers is None else np.minimum(values, uppers)
         answers.replies[waiting[values == uppers]] = answers.replies[attack]
-        unsettled = (uppers - answers.best.lower > (0 if board.exact else gap)) & (waiting != attack)
+        unsettled = (uppers - answers.best.lower > (0 if oracle.exact else gap)) & (waiting != attack)
         waiting, uppers = waiting[unsettled], uppers[unsettled]
 
 
-def _priced_by_attack(board: Board, attack: Attack) -> Attack:
+def _priced_by_attack(oracle: Oracle, attack: Attack) -> Attack:
     if not len(attack.prices):
         return attack
-    prices = board.zeros(board.attack_count)
+    prices = oracle.zeros(oracle.attack_count)
     prices[attack.mix.actions[0]] = attack.prices[0]
     return replace(attack, prices=prices)
 
 
-def as_rules(board: Board, defence: Defence, dust: float) -> Defence:
+def as_rules(oracle: Oracle, defence: Defence, dust: float) -> Defence:
     """A mix of rules that meets each attack with the same mix of actions as `defence` does.
 
     One point of the unit interval picks an action from every mix, so there are at most |A|(|D|-1)+1 rules.
     """
     assert defence.replies is not None
     mixes = defence.mixes
-    if board.has_costs:  # dearest first, so that merging and rounding the cuts never adds to the cost
-        orders = (np.argsort(-board.costs_of(mix.actions)[0], kind="stable") for mix in mixes)
+    if oracle.has_costs:  # dearest first, so that merging and rounding the cuts never adds to the cost
+        orders = (np.argsort(-oracle.costs_of(mix.actions)[0], kind="stable") for mix in mixes)
         mixes = tuple(Mix(mix.actions[order], mix.weights[order]) for mix, order in zip(mixes, orders))
-    choices, lengths = slices([mix.weights for mix in mixes], 0 if board.exact else dust)
+    choices, lengths = slices([mix.weights for mix in mixes], 0 if oracle.exact else dust)
     actions = np.stack([mix.actions[column] for mix, column in zip(mixes, choices.T)], axis=1)
     return Defence((Mix(np.arange(len(lengths)), lengths),), rules=actions[:, defence.replies])

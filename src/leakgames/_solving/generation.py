@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from .._foundations.numbers import Array, positions
-from .._games.board import Board
 from .._games.bounds import least_against
-from .._games.storage.base import Mix
+from .._games.channels.base import Mix
+from .._games.oracle import Oracle
 from .clock import Clock
-from .masters.program import Point
-from .masters.sifting import Sifter, is_small
+from .incumbent import Incumbent, plain_attack
+from .masters.master import Point
+from .masters.working_set import WorkingSetSolver, is_small
 from .newton import descend
-from .outcome import Outcome, plain_attack
-from .restricted import Restricted
+from .restricted import RestrictedMaster
 from .tidy import DUST, tidy
 
 _ALL_DEFENCES_UP_TO = 256
@@ -23,39 +23,39 @@ _PULLS = (0.5, 0.85)
 
 
 class Generation:
-    """Solves the simultaneous game on a board, or the defender's reply to one attack.
+    """Solves the simultaneous game on an oracle, or the defender's reply to one attack.
 
     It keeps its rows and columns, so a second solve with another budget starts warm.
     """
 
-    def __init__(self, board: Board, cheapest: Mix | None = None, only: int | None = None):
+    def __init__(self, oracle: Oracle, cheapest: Mix | None = None, only: int | None = None):
         """`cheapest` is a mix of least cost, if there are going to be budgets."""
         self._cheapest = cheapest
-        count = board.defence_count
+        count = oracle.defence_count
         first = count if count <= _ALL_DEFENCES_UP_TO else _FIRST_DEFENCES
         defences = {(count - 1) * step // max(1, first - 1) for step in range(first)}
         defences.update(cheapest.actions.tolist() if cheapest else ())
-        self._restricted = Restricted(board, positions(sorted(defences)), only, budgeted=cheapest is not None)
-        self._sifter = Sifter()
+        self._restricted = RestrictedMaster(oracle, positions(sorted(defences)), only, budgeted=cheapest is not None)
+        self._solver = WorkingSetSolver()
         self._centre: Point | None = None  # the duals that gave the best lower bound
 
-    def solve(self, budget: Any, gap: float, clock: Clock) -> Outcome:
+    def solve(self, budget: Any, gap: float, clock: Clock) -> Incumbent:
         """Strategies whose bounds are at most `gap` apart, unless time runs out or both masters stall."""
-        restricted, program, board = self._restricted, self._restricted.program, self._restricted.board
-        self._sifter.move_to(program, float(budget or 0))
-        even = restricted.mix(np.full(program.columns, 1 / program.columns))
-        attack = plain_attack(board, board.certain(restricted.only or 0), board.zeros(len(program.costs)))
-        best = Outcome(self._cheapest or even, attack)
+        restricted, master, oracle = self._restricted, self._restricted.master, self._restricted.oracle
+        self._solver.move_to(master, float(budget or 0))
+        even = restricted.mix(np.full(master.columns, 1 / master.columns))
+        attack = plain_attack(oracle, oracle.certain(restricted.only or 0), oracle.zeros(len(master.costs)))
+        best = Incumbent(self._cheapest or even, attack)
         with clock.running():
             clock.check()
-            if board.measure.smooth and not board.visible:
+            if oracle.measure.smooth and not oracle.visible:
                 descend(restricted, best, gap, clock)
             if best.gap > gap:
                 self._generate(best, gap, clock)
             self._sweep_attack(best, gap)
         return best
 
-    def _sweep_attack(self, best: Outcome, gap: float) -> None:
+    def _sweep_attack(self, best: Incumbent, gap: float) -> None:
         """Drop as much of the attack's dust as the proof can bear."""
         (actions, weights), guesses, chances = best.attack.mix, best.attack.guesses, best.attack.chances
         for dust in (dust for dust in DUST if best.gap <= gap and weights.min() <= dust):
@@ -63,57 +63,57 @@ class Generation:
             rows = np.flatnonzero(np.isin(guesses.attacks, actions[kept]))
             mix = Mix(actions[kept], weights[kept] / weights[kept].sum())
             attack = replace(best.attack, mix=mix, guesses=guesses.take(rows), chances=chances[rows])
-            lower = least_against(self._restricted.board, attack, self._restricted.program.budget)
+            lower = least_against(self._restricted.oracle, attack, self._restricted.master.budget)
             if best.upper - lower <= gap:
                 best.attack, best.lower = attack, lower
                 return
 
-    def _generate(self, best: Outcome, gap: float, clock: Clock) -> None:
-        restricted, program, sifter = self._restricted, self._restricted.program, self._sifter
-        if cold := not len(program.linear):
-            restricted.add_best_attacks(np.full(program.columns, 1 / program.columns), -np.inf, 0)
-        accuracy, stalls = max(gap, 0.02 * program.size()) if cold and not is_small(program) else gap, 0
+    def _generate(self, best: Incumbent, gap: float, clock: Clock) -> None:
+        restricted, master, solver = self._restricted, self._restricted.master, self._solver
+        if cold := not len(master.linear):
+            restricted.add_best_attacks(np.full(master.columns, 1 / master.columns), -np.inf, 0)
+        accuracy, stalls = max(gap, 0.02 * master.size()) if cold and not is_small(master) else gap, 0
         while best.gap > gap and stalls < 2:
-            point, settled = sifter.solve(program, accuracy / 5, stalls > 0, clock)
+            point, settled = solver.solve(master, accuracy / 5, stalls > 0, clock)
             if not settled and restricted.has_every_defence:
                 continue  # checking the program's own rows again is much cheaper than a pass over the game
-            accuracy = accuracy if sifter.approximate else gap
-            grown = point is not None and self._reply(tidy(program, point, accuracy / 8), best, accuracy / 8)
+            accuracy = accuracy if solver.approximate else gap
+            grown = point is not None and self._reply(tidy(master, point, accuracy / 8), best, accuracy / 8)
             stalls += settled and not grown and accuracy <= gap
             # A rough answer shows the next rows as well as a fine one does, until they are nearly all there.
             accuracy = max(gap, min(accuracy, best.gap / 30)) if grown or not settled else gap
 
-    def _reply(self, point: Point, best: Outcome, margin: float) -> bool:
+    def _reply(self, point: Point, best: Incumbent, margin: float) -> bool:
         """Let each side answer the other's strategy, and say whether that added to the program."""
         restricted = self._restricted
         better = self._better_defences(point, best, margin)
-        value = restricted.program.value(point.mix) + restricted.floor
+        value = restricted.master.value(point.mix) + restricted.fallback_gain
         upper, grown = restricted.add_best_attacks(point.mix, value, margin, int((point.attack > 0).sum()))
-        if restricted.program.affords(point.mix):
+        if restricted.master.affords(point.mix):
             best.offer_mix(restricted.mix(point.mix), upper)
             best.report()
-        if upper > (best.upper or upper) + margin and restricted.board.measure.many_guesses:
+        if upper > (best.upper or upper) + margin and restricted.oracle.measure.many_guesses:
             grown |= self._cut_nearer(point.mix, best, margin)
         restricted.add_defences(better)
         return grown or len(better) > 0
 
-    def _cut_nearer(self, weights: Array, best: Outcome, margin: float) -> bool:
+    def _cut_nearer(self, weights: Array, best: Incumbent, margin: float) -> bool:
         """The master overshot. The guesses that matter are those near the best mix, so add them too."""
         restricted = self._restricted
         weights = 0.2 * weights + 0.8 * restricted.weights(best.mix)
         upper, grown = restricted.add_best_attacks(
-            weights, restricted.program.value(weights) + restricted.floor, margin
+            weights, restricted.master.value(weights) + restricted.fallback_gain, margin
         )
-        if restricted.program.affords(weights):
+        if restricted.master.affords(weights):
             best.offer_mix(restricted.mix(weights), upper)
         return grown
 
-    def _better_defences(self, point: Point, best: Outcome, margin: float) -> Array:
+    def _better_defences(self, point: Point, best: Incumbent, margin: float) -> Array:
         """A master's duals swing from round to round, so also price part of the way to the best duals so far."""
-        restricted, program = self._restricted, self._restricted.program
+        restricted, master = self._restricted, self._restricted.master
         points = [point]
         if self._centre and not restricted.has_every_defence:
-            points += [program.between(point, program.extended(self._centre), pull) for pull in _PULLS]
+            points += [master.between(point, master.extended(self._centre), pull) for pull in _PULLS]
         found = []
         for duals in points:
             attack, lower, better = restricted.price(duals, margin)

@@ -3,33 +3,33 @@
 import numpy as np
 
 from .._foundations.numbers import Array
-from .._games.storage.base import Bets, Mix
+from .._games.channels.base import LinearTerms, Mix
 from .clock import Clock
+from .incumbent import Incumbent
 from .masters.interior import interior
-from .outcome import Outcome
-from .restricted import Restricted
+from .restricted import RestrictedMaster
 from .tidy import within_budget, without_dust
 
 _MOST_STEPS = 200
 _PATIENCE = 12  # steps in which the gap does not shrink by a tenth, before cuts take over
 
 
-def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
+def descend(whole: RestrictedMaster, best: Incumbent, gap: float, clock: Clock) -> None:
     """Each step solves the program of the tangents at the current mix, plus the curvature there.
 
     The tangents are guesses like any other, so the step's duals are a certificate.
     """
     defences, gaps = whole.defences, []
-    weights = within_budget(whole.program, np.full(len(defences), 1 / len(defences)))
+    weights = within_budget(whole.master, np.full(len(defences), 1 / len(defences)))
     playing = best.attack.mix._replace(weights=np.ones(1))
     for step in range(_MOST_STEPS):
         local = whole.afresh(defences)
         upper, _ = local.add_best_attacks(weights, -np.inf, 0, 2 * len(playing.actions), keep=playing.actions)
-        local.program.curvature = _curvature(local, weights, *playing), weights
+        local.master.curvature = _curvature(local, weights, *playing), weights
         accuracy = max(gap, min(1e-3, best.gap) ** 1.5) / 20
-        if (point := interior(local.program, None, accuracy, clock)) is None:
+        if (point := interior(local.master, None, accuracy, clock)) is None:
             return None
-        if local.program.affords(weights):
+        if local.master.affords(weights):
             best.offer_mix(local.mix(weights), upper)
         attack, lower, better = local.price(point, gap / 8)
         best.offer_attack(attack, lower)
@@ -42,50 +42,52 @@ def descend(whole: Restricted, best: Outcome, gap: float, clock: Clock) -> None:
             best.report()
         kept = point.attack > 1e-6
         playing = Mix(local.attacks[kept], point.attack[kept])
-        weights = _line_search(local, weights, within_budget(local.program, point.mix), upper + gap / 100, best.gap)
+        weights = _line_search(local, weights, within_budget(local.master, point.mix), upper + gap / 100, best.gap)
         if len(better):
             # A new action starts with a little weight, as the slope at zero can be infinite.
             defences = np.concatenate([defences, better])
             weights = np.concatenate([weights, np.full(len(better), min(1e-2, best.gap) / len(better) / 10)])
-            weights = within_budget(whole.afresh(defences).program, weights / weights.sum())
+            weights = within_budget(whole.afresh(defences).master, weights / weights.sum())
     return None
 
 
-def _curvature(local: Restricted, weights: Array, attacks: Array, shares: Array) -> Array:
+def _curvature(local: RestrictedMaster, weights: Array, attacks: Array, shares: Array) -> Array:
     """The Hessian, in the mix, of the attacks' expected vulnerability."""
-    board, total = local.board, np.zeros((len(weights), len(weights)))
-    for batch in board.storage._columns(local.mix(weights), attacks, board.prior):
+    oracle, total = local.oracle, np.zeros((len(weights), len(weights)))
+    for batch in oracle.channels.columns(local.mix(weights), attacks, oracle.prior):
         columns, entries = np.nonzero(batch.joint > 1e-200)
         if len(columns):
             secrets = (entries if batch.secrets is None else batch.secrets[columns, entries])[:, None]
-            bets = Bets(attacks[batch.channels[columns]], batch.outputs[columns], secrets, board.prior[secrets])
-            roots = board.measure.curvature(
-                batch.joint[columns, entries], columns, board.storage._payouts(bets, local.defences)
+            terms = LinearTerms(
+                attacks[batch.channels[columns]], batch.outputs[columns], secrets, oracle.prior[secrets]
+            )
+            roots = oracle.measure.curvature(
+                batch.joint[columns, entries], columns, oracle.channels.term_values(terms, local.defences)
             )
             roots *= np.sqrt(shares[batch.channels[columns]])[:, None]
             total += roots.T @ roots
     return total
 
 
-def _line_search(local: Restricted, weights: Array, target: Array, ceiling: float, gap: float) -> Array:
+def _line_search(local: RestrictedMaster, weights: Array, target: Array, ceiling: float, gap: float) -> Array:
     """Stay inside the simplex, where the curvature is finite, and back off while the value would rise."""
     length = max(0.9, 1 - max(gap, 1e-6))
     for _ in range(8):
         moved = weights + length * (target - weights)
-        if local.board.values(local.mix(moved), local.attacks).max() <= ceiling + min(gap, 1) / 10:
+        if local.oracle.values(local.mix(moved), local.attacks).max() <= ceiling + min(gap, 1) / 10:
             break
         length /= 3
     return np.asarray(moved)
 
 
-def _sweep(local: Restricted, best: Outcome, gap: float) -> None:
+def _sweep(local: RestrictedMaster, best: Incumbent, gap: float) -> None:
     """Remove the dust that an interior point leaves on the mix."""
     weights = local.weights(best.mix)
 
     def value(weights: Array) -> float:
         mix = local.mix(weights)
-        return float(local.board.values(mix, local.best_attacks(mix)).max())
+        return float(local.oracle.values(mix, local.best_attacks(mix)).max())
 
-    weights = without_dust(local.program, weights, value, best.lower + gap)
-    if (upper := value(weights)) <= best.lower + gap and local.program.affords(weights):
+    weights = without_dust(local.master, weights, value, best.lower + gap)
+    if (upper := value(weights)) <= best.lower + gap and local.master.affords(weights):
         best.mix, best.upper = local.mix(weights), upper

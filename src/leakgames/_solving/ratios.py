@@ -9,22 +9,22 @@ import numpy as np
 from .._foundations.labels import require_listable
 from .._foundations.measures.epsilon import log_ratio
 from .._foundations.numbers import Array, positions
-from .._games.board import Board, Guesses
 from .._games.certificate import Attack
+from .._games.channels.base import Mix, every
+from .._games.oracle import Guesses, Oracle
 from .._games.ratios import ratio_terms, stage_bound
-from .._games.storage.base import Mix, every
 from .clock import Clock
+from .incumbent import Incumbent, plain_attack
 from .masters.interior import interior
-from .masters.program import Point, Program
+from .masters.master import Master, Point
 from .masters.simplex import simplex
-from .outcome import Outcome, plain_attack
 
 _RATIOS_A_ROUND = 200
 _MOST_ROUNDS = 200
 _ROUNDS_BEFORE_BISECTING = 6
 _DUST = (0, 1e-9, 1e-6, 1e-3)
 
-Master = Callable[[Program, None, float, Clock], Point | None]
+Method = Callable[[Master, None, float, Clock], Point | None]
 
 
 class _Stage(NamedTuple):
@@ -36,21 +36,23 @@ class _Stage(NamedTuple):
     touched: Array
 
 
-def solve_ratios(board: Board, only: int | None, gap: float, clock: Clock) -> Outcome:
-    require_listable(board.defence_count, "defender actions", "epsilon")
-    search = _Search(board, every(board.attack_count, "attacker") if only is None else positions([only]))
+def solve_ratios(oracle: Oracle, only: int | None, gap: float, clock: Clock) -> Incumbent:
+    require_listable(oracle.defence_count, "defender actions", "epsilon")
+    search = _Search(oracle, every(oracle.attack_count, "attacker") if only is None else positions([only]))
     with clock.running():
         search.run(gap, clock)
     return search.best
 
 
 class _Search:
-    def __init__(self, board: Board, attacks: Array):
-        self._board, self._attacks = board, attacks
-        self._left = np.arange(board.defence_count)  # the actions that no stage has ruled out
+    def __init__(self, oracle: Oracle, attacks: Array):
+        self._oracle, self._attacks = oracle, attacks
+        self._left = np.arange(oracle.defence_count)  # the actions that no stage has ruled out
         self._stages: list[_Stage] = []
         self._known: dict[tuple[int, ...], None] = {}  # the ratios met so far, as (attack, output, secret, secret)
-        self.best = Outcome(self._even(), plain_attack(board, board.certain(attacks[0]), board.zeros(0)), lower=0.0)
+        self.best = Incumbent(
+            self._even(), plain_attack(oracle, oracle.certain(attacks[0]), oracle.zeros(0)), lower=0.0
+        )
 
     def _even(self) -> Mix:
         return Mix(self._left, np.full(len(self._left), 1 / len(self._left)))
@@ -60,7 +62,7 @@ class _Search:
         while len(self._left) and self._try(self._even()) == math.inf:
             clock.check()
             guesses = self._guesses()
-            above, below = ratio_terms(self._board, guesses, self._left)
+            above, below = ratio_terms(self._oracle, guesses, self._left)
             self._rule_out(self._stage(guesses, (~below.any(axis=1) & above.any(axis=1)).astype(float), above, below))
         mix, floor = self.best.mix, 0.0
         for round_ in range(_MOST_ROUNDS):
@@ -84,10 +86,10 @@ class _Search:
 
     def _try(self, mix: Mix) -> float:
         """The epsilon of a mix. Its worst ratios become known."""
-        board, found = self._board, []
-        for batch in board.storage._columns(mix, self._attacks, board.prior):
-            for part in batch.in_full(len(board.prior)):
-                pairs = board.measure.best_guesses(part.joint, 1)[:, 0]
+        oracle, found = self._oracle, []
+        for batch in oracle.channels.columns(mix, self._attacks, oracle.prior):
+            for part in batch.in_full(len(oracle.prior)):
+                pairs = oracle.measure.best_guesses(part.joint, 1)[:, 0]
                 values = log_ratio(*np.take_along_axis(part.joint, pairs, axis=1).T)
                 found.append((values, np.c_[self._attacks[part.channels], part.outputs, pairs]))
         values, ratios = map(np.concatenate, zip(*found))
@@ -100,17 +102,17 @@ class _Search:
         ratios = np.array(list(self._known))
         return Guesses(ratios[:, 0], ratios[:, 1], ratios[:, 2:])
 
-    def _step(self, mix: Mix, target: float, gap: float, master: Master, clock: Clock) -> Mix:
+    def _step(self, mix: Mix, target: float, gap: float, method: Method, clock: Clock) -> Mix:
         """Look for a mix whose known ratios are all below the target. The duals may prove that there is none."""
         guesses = self._guesses()
-        above, below = ratio_terms(self._board, guesses, self._left)
+        above, below = ratio_terms(self._oracle, guesses, self._left)
         rows = above / math.exp(target) - below
         # Dividing each row by its denominator under the last mix makes the steps converge quadratically.
-        weights = np.bincount(mix.actions, mix.weights, self._board.defence_count)[self._left]
+        weights = np.bincount(mix.actions, mix.weights, self._oracle.defence_count)[self._left]
         sizes = np.maximum(below @ weights, 1e-4 * np.abs(rows).max(axis=1))
         live = np.flatnonzero(sizes > 0)
         point = (
-            master(Program.matrix_game(rows[live] / sizes[live, None]), None, gap / 100, clock) if len(live) else None
+            method(Master.matrix_game(rows[live] / sizes[live, None]), None, gap / 100, clock) if len(live) else None
         )
         if point is None:
             return mix
@@ -139,7 +141,7 @@ class _Search:
         self._left = np.setdiff1d(self._left, stage.touched)
 
     def _prove(self, stages: list[_Stage]) -> None:
-        if sum(len(stage.touched) for stage in stages) < self._board.defence_count:
+        if sum(len(stage.touched) for stage in stages) < self._oracle.defence_count:
             return
         guesses = Guesses(*map(np.concatenate, zip(*(stage.guesses for stage in stages))))
         chances = np.concatenate([stage.weights for stage in stages]) / len(stages)

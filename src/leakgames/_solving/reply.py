@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._foundations.numbers import Array, positions
-from .._games.board import Board
-from .._games.storage.base import Mix
+from .._games.channels.base import Mix
+from .._games.oracle import Oracle
 
 
 def best_reply(
-    board: Board,
+    oracle: Oracle,
     priced: Callable[[Array], tuple[Array, Array]],
     cheapest: Mix | None,
     budget: Any,
@@ -28,22 +28,22 @@ def best_reply(
         return int(defences[totals.argmin()]), totals.min()
 
     def cost(defence: int) -> Any:
-        return board.costs_of(positions([defence]))[0, 0]
+        return oracle.costs_of(positions([defence]))[0, 0]
 
-    prices = board.zeros(0 if cheapest is None else 1)
+    prices = oracle.zeros(0 if cheapest is None else 1)
     dear, value = lowest(prices)
-    if cheapest is None or cost(dear) <= (budget := max(board.number(budget), cost(cheapest.actions[0]))):
-        return board.certain(dear), value, prices
+    if cheapest is None or cost(dear) <= (budget := max(oracle.number(budget), cost(cheapest.actions[0]))):
+        return oracle.certain(dear), value, prices
     cheap, seen = int(cheapest.actions[0]), set()
     while (cheap, dear) not in seen:
         seen.add((cheap, dear))
-        prices[0] = max(board.number(0), (payoff(cheap) - payoff(dear)) / (cost(dear) - cost(cheap)))
+        prices[0] = max(oracle.number(0), (payoff(cheap) - payoff(dear)) / (cost(dear) - cost(cheap)))
         found, total = lowest(prices)
         if total < payoff(cheap) + prices[0] * cost(cheap):
             cheap, dear = (found, dear) if cost(found) <= budget else (cheap, found)
     share = (budget - cost(cheap)) / (cost(dear) - cost(cheap))
     value = payoff(cheap) * (1 - share) + payoff(dear) * share
-    if share <= (0 if board.exact else 1e-14):
-        return board.certain(cheap), value, prices
+    if share <= (0 if oracle.exact else 1e-14):
+        return oracle.certain(cheap), value, prices
     order = np.argsort([cheap, dear])
     return Mix(positions([cheap, dear])[order], np.array([1 - share, share])[order]), value, prices

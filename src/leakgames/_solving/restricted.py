@@ -5,33 +5,33 @@ import numpy as np
 from .._foundations.columns import Columns
 from .._foundations.limits import CHUNK
 from .._foundations.numbers import Array, positions
-from .._games.board import NO_GUESSES, Board, Guesses
 from .._games.certificate import Attack
-from .._games.storage.base import Mix
-from .masters.program import Point, Program
+from .._games.channels.base import Mix
+from .._games.oracle import NO_GUESSES, Guesses, Oracle
+from .masters.master import Master, Point
 
 _ATTACKS_A_ROUND = 24
 _DEFENCES_A_ROUND = 48
 _GUESSES_A_CELL = 3  # the runners-up are likely to be needed once the mix has moved
 
 
-class Restricted:
+class RestrictedMaster:
     """The program's values are the game's, less `floor`. With `only`, the attacker has just that action."""
 
-    def __init__(self, board: Board, defences: Array, only: int | None, budgeted: bool):
-        self.board, self.defences, self.only, self._budgeted = board, defences, only, budgeted
-        self.floor = 0.0 if board.visible else float(board.floor)
-        self.program = Program.matrix_game(np.zeros((0, len(defences))))
-        self.program.costs = self._costs(defences)
+    def __init__(self, oracle: Oracle, defences: Array, only: int | None, budgeted: bool):
+        self.oracle, self.defences, self.only, self._budgeted = oracle, defences, only, budgeted
+        self.fallback_gain = 0.0 if oracle.visible else float(oracle.fallback_gain)
+        self.master = Master.matrix_game(np.zeros((0, len(defences))))
+        self.master.costs = self._costs(defences)
         self._attacks: dict[int, int] = {}
         self._cells: dict[int, int] = {}  # by the attack's index · outputs + output
         self._guesses = NO_GUESSES
         self._known: set[tuple[int, int]] = set()
 
-    def afresh(self, defences: Array) -> "Restricted":
+    def afresh(self, defences: Array) -> "RestrictedMaster":
         """The same problem on these columns, without rows."""
-        fresh = Restricted(self.board, defences, self.only, self._budgeted)
-        fresh.program.budget = self.program.budget
+        fresh = RestrictedMaster(self.oracle, defences, self.only, self._budgeted)
+        fresh.master.budget = self.master.budget
         return fresh
 
     @property
@@ -40,12 +40,12 @@ class Restricted:
 
     @property
     def has_every_defence(self) -> bool:
-        return len(self.defences) == self.board.defence_count
+        return len(self.defences) == self.oracle.defence_count
 
     @property
     def _looks_ahead(self) -> bool:
         """Whether to add near misses too. With every column in, the mix moves little, and they save whole rounds."""
-        return self.has_every_defence and not self.board.visible and not self.board.measure.many_guesses
+        return self.has_every_defence and not self.oracle.visible and not self.oracle.measure.many_guesses
 
     def mix(self, weights: Array) -> Mix:
         return _support(self.defences, weights)
@@ -55,20 +55,20 @@ class Restricted:
         return np.array([weight_of.get(defence, 0.0) for defence in self.defences.tolist()])
 
     def best_attacks(self, mix: Mix) -> Array:
-        return self.board.best_attacks(mix) if self.only is None else positions([self.only])
+        return self.oracle.best_attacks(mix) if self.only is None else positions([self.only])
 
     def price(self, point: Point, margin: float) -> tuple[Attack, float, Array]:
         """The attacker's side of a point, the lower bound that it proves, and new actions that do better against it."""
-        program, played = self.program, self.program.played(point)
+        master, played = self.master, self.master.played(point)
         rows = np.flatnonzero(played)
         attack = Attack(
             _support(self.attacks, point.attack), self._guesses.take(rows), point.chances[rows], point.prices
         )
-        bound = float(program.totals(point).min()) + self.floor
+        bound = float(master.totals(point).min()) + self.fallback_gain
         if self.has_every_defence:
             return attack, bound, self.defences[:0]
-        defences, totals = self.board.best_defences(
-            attack.mix, attack.guesses, played[rows], attack.prices, program.budget
+        defences, totals = self.oracle.best_defences(
+            attack.mix, attack.guesses, played[rows], attack.prices, master.budget
         )
         better = np.flatnonzero((totals < bound - margin) & ~np.isin(defences, self.defences))
         return attack, float(totals.min()), defences[better[np.argsort(totals[better])[:_DEFENCES_A_ROUND]]]
@@ -80,61 +80,62 @@ class Restricted:
 
         Returns the most that any attack gets, and whether the program grew.
         """
-        board, mix = self.board, self.mix(weights)
+        oracle, mix = self.oracle, self.mix(weights)
         attacks = self.best_attacks(mix) if keep is None else np.union1d(self.best_attacks(mix), keep)
-        _, _, secrets, outputs = board.storage._shape
+        _, _, secrets, outputs = oracle.channels.shape
         batches = None
-        if not board.visible and len(attacks) * secrets * outputs <= CHUNK:  # small enough to keep for their guesses
-            batches = list(board.storage._columns(mix, attacks, board.prior))
+        if not oracle.visible and len(attacks) * secrets * outputs <= CHUNK:  # small enough to keep for their guesses
+            batches = list(oracle.channels.columns(mix, attacks, oracle.prior))
             values = (
-                board.measure.vulnerabilities(batches, len(attacks)) + board.charges(mix.actions, attacks) @ mix.weights
+                oracle.measure.vulnerabilities(batches, len(attacks))
+                + oracle.charges(mix.actions, attacks) @ mix.weights
             )
         else:
-            values = board.values(mix, attacks)
+            values = oracle.values(mix, attacks)
         # While columns are missing, the mix says little about which attacks will matter in the end.
-        count = max(count, _ATTACKS_A_ROUND if self.has_every_defence or board.visible else 4)
+        count = max(count, _ATTACKS_A_ROUND if self.has_every_defence or oracle.visible else 4)
         strong = np.zeros(len(attacks), dtype=bool) if keep is None else np.isin(attacks, keep)
         strong[np.argsort(-values, kind="stable")[:count]] = True
         bar = value + margin
         strong &= values > (min(bar, 2 * bar - values.max()) if self._looks_ahead else bar)
         added = self._add_attacks(attacks[strong])
-        if strong.any() and not board.visible:
+        if strong.any() and not oracle.visible:
             if batches is None:
                 attacks = attacks[strong]
-                batches = list(board.storage._columns(mix, attacks, board.prior))
+                batches = list(oracle.channels.columns(mix, attacks, oracle.prior))
             elif not strong.all():
                 batches = [batch.take(strong[batch.channels]) for batch in batches if strong[batch.channels].any()]
             added += self._add_guesses(batches, attacks, weights, margin)
         return float(values.max()), added > 0
 
     def _costs(self, defences: Array) -> Array:
-        return self.board.costs_of(defences) if self._budgeted else np.zeros((0, len(defences)))
+        return self.oracle.costs_of(defences) if self._budgeted else np.zeros((0, len(defences)))
 
     def _linear(self, defences: Array, attacks: Array) -> Array:
-        charges = self.board.charges(defences, attacks)
-        return charges + self.board.payoffs(defences, attacks).T if self.board.visible else charges
+        charges = self.oracle.charges(defences, attacks)
+        return charges + self.oracle.payoffs(defences, attacks).T if self.oracle.visible else charges
 
     def add_defences(self, defences: Array) -> None:
         if not len(defences):
             return
-        program = self.program
-        program.gains = np.hstack([program.gains, self.board.payouts(self._guesses, defences)])
-        program.linear = np.hstack([program.linear, self._linear(defences, self.attacks)])
-        program.costs = np.hstack([program.costs, self._costs(defences)])
+        master = self.master
+        master.gains = np.hstack([master.gains, self.oracle.guess_gains(self._guesses, defences)])
+        master.linear = np.hstack([master.linear, self._linear(defences, self.attacks)])
+        master.costs = np.hstack([master.costs, self._costs(defences)])
         self.defences = np.concatenate([self.defences, defences])
 
     def _add_attacks(self, attacks: Array) -> int:
         new = [attack for attack in attacks.tolist() if attack not in self._attacks]
         if new:
-            self.program.linear = np.vstack([self.program.linear, self._linear(self.defences, positions(new))])
+            self.master.linear = np.vstack([self.master.linear, self._linear(self.defences, positions(new))])
             self._attacks.update({attack: len(self._attacks) + index for index, attack in enumerate(new)})
         return len(new)
 
     def _add_guesses(self, batches: list[Columns], attacks: Array, weights: Array, margin: float) -> int:
         """Add the best guesses under the mix `weights`, at least for the columns that the program values too low."""
-        program, measure, outputs = self.program, self.board.measure, self.board.storage._shape[3]
+        master, measure, outputs = self.master, self.oracle.measure, self.oracle.channels.shape[3]
         index_of = np.array([self._attacks.get(attack, -1) for attack in attacks.tolist()])
-        known = np.r_[program.scores(weights)[1], -np.inf]
+        known = np.r_[master.scores(weights)[1], -np.inf]
         fallback = measure.fallback()
         found: list[tuple[Array, Array]] = []
         for batch in batches:
@@ -150,7 +151,7 @@ class Restricted:
     def _values(self, batch: Columns, fallback: Array) -> Array:
         """The value of each column beyond its fallback."""
         own = batch._replace(channels=np.arange(len(batch.joint)))
-        values = self.board.measure.vulnerabilities([own], len(batch.joint))
+        values = self.oracle.measure.vulnerabilities([own], len(batch.joint))
         if not fallback.any():
             return values
         return np.asarray(
@@ -158,7 +159,7 @@ class Restricted:
         )
 
     def _add_rows(self, keys: Array, guesses: Array) -> int:
-        program, outputs = self.program, self.board.storage._shape[3]
+        master, outputs = self.master, self.oracle.channels.shape[3]
         packed = np.ascontiguousarray(guesses).view(f"V{guesses[0].nbytes}").ravel().tolist()
         rows = {pair: row for row, pair in enumerate(zip(keys.tolist(), map(hash, packed))) if pair not in self._known}
         if not rows:
@@ -168,9 +169,9 @@ class Restricted:
         keys, guesses = keys[chosen], guesses[chosen]
         cells = [self._cells.setdefault(key, len(self._cells)) for key in keys.tolist()]
         new = Guesses(self.attacks[keys // outputs], keys % outputs, guesses)
-        program.gains = np.vstack([program.gains, self.board.payouts(new, self.defences)])
-        program.cells = np.r_[program.cells, cells]
-        program.owners = np.fromiter(self._cells, dtype=int) // outputs
+        master.gains = np.vstack([master.gains, self.oracle.guess_gains(new, self.defences)])
+        master.cells = np.r_[master.cells, cells]
+        master.owners = np.fromiter(self._cells, dtype=int) // outputs
         self._guesses = Guesses(*map(np.concatenate, zip(self._guesses, new))) if len(self._guesses.attacks) else new
         return len(rows)
 

@@ -7,15 +7,15 @@ from fractions import Fraction
 import numpy as np
 
 from .._foundations.measures.linear import Gain
-from .._games.board import Board, Guesses
 from .._games.certificate import Attack
+from .._games.channels.base import Mix, Quotient
 from .._games.game import Game
-from .._games.storage.base import Mix, Quotient
-from .outcome import Outcome
+from .._games.oracle import Guesses, Oracle
+from .incumbent import Incumbent
 
 
-def solve_quotient(board: Board, quotient: Quotient, attack: int, solve: Callable[[Game], Outcome]) -> Outcome:
-    costs = [board.storage.cost(int(mix.actions[0])) for mix in quotient.mixes]
+def solve_quotient(oracle: Oracle, quotient: Quotient, attack: int, solve: Callable[[Game], Incumbent]) -> Incumbent:
+    costs = [oracle.channels.cost(int(mix.actions[0])) for mix in quotient.mixes]
     sizes = [len(members) for members in quotient.classes]
     # Guessing a class means guessing one of its members at random.
     gains = Gain(np.diag([Fraction(1, size) for size in sizes]))
@@ -33,4 +33,4 @@ def solve_quotient(board: Board, quotient: Quotient, attack: int, solve: Callabl
         np.full(counts.sum(), attack), np.repeat(outputs, counts), np.concatenate([counts[:0], *members])[:, None]
     )
     chances = np.repeat(found.attack.chances / counts, counts)
-    return replace(found, mix=mix, attack=Attack(board.certain(attack), rule, chances, found.attack.prices))
+    return replace(found, mix=mix, attack=Attack(oracle.certain(attack), rule, chances, found.attack.prices))

@@ -12,12 +12,12 @@ from ..._foundations.errors import InputError, note
 from ..._foundations.labels import Labels, read_distribution, read_labels
 from ..._foundations.leakage import Leakage, leakage_between
 from ..._foundations.numbers import Array, fraction, whole
-from ..._games.board import Board
+from ..._games.axes import Axes
 from ..._games.bounds import upper_bound
-from ..._games.channels import Axes
+from ..._games.channels.sparse import Sparse
 from ..._games.game import Game
+from ..._games.oracle import Oracle
 from ..._games.solution import Solution
-from ..._games.storage.sparse import Sparse
 from ..._solving.solve import solve
 from .binning import Bins, binned
 from .bulk import paired, tally
@@ -77,15 +77,15 @@ def estimate_samples(
     axes = axes._replace(outputs=read_labels(outputs.labels, "the outputs"))
     game = Game(_counted(training, axes.shape), prior, measure, costs=costs, **axes._asdict())
     solution = solve(game, **options)
-    board = solution.problem.board(game)
-    before = float(board.measure.values(board.prior[None])[0])
-    after = upper_bound(_on(board, everything), solution.problem.kind, solution.certificate.defence)
-    counted = leakage_between(before, float(after), board.measure)
+    oracle = solution.problem.oracle(game)
+    before = float(oracle.measure.values(oracle.prior[None])[0])
+    after = upper_bound(_on(oracle, everything), solution.problem.kind, solution.certificate.defence)
+    counted = leakage_between(before, float(after), oracle.measure)
     result = Estimate(None, solution, game, confidence, "", None, source, seen, counted, int(sizes.sum()), None)
     if not game._measure.piecewise_linear:
         reason = f"No interval is given for the measure {game.measure}, whose gains have no known bound"
         return replace(result, verdict=f"{reason}. The mix is tuned on the rows, so its value is no guarantee.")
-    return _judged(result, board, _on(board, held_out), sizes, before)
+    return _judged(result, oracle, _on(oracle, held_out), sizes, before)
 
 
 def _cells(samples: Samples) -> tuple[Axes, Array, Array]:
@@ -124,11 +124,11 @@ def _counted(part: Part, shape: tuple[int, int, int, int]) -> Sparse:
     return Sparse(shape, (*map(np.asarray, np.unravel_index(cells, shape[:3])), seen), counts / sizes[cells], counts)
 
 
-def _on(board: Board, part: Part) -> Board:
-    return replace(board, storage=_counted(part, board.storage._shape), _tables={})
+def _on(oracle: Oracle, part: Part) -> Oracle:
+    return replace(oracle, channels=_counted(part, oracle.channels.shape), _tables={})
 
 
-def _judged(result: Estimate, training: Board, held_out: Board, sizes: Array, before: float) -> Estimate:
+def _judged(result: Estimate, training: Oracle, held_out: Oracle, sizes: Array, before: float) -> Estimate:
     measure = training.measure
     lower, upper = judge(result.solution, training, held_out, sizes // 2, (1 - result.confidence) / 2)
     interval = lower, min(max(upper, lower), measure.ceiling)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._foundations.numbers import Array
-from ..._games.board import Board, Guesses
 from ..._games.bounds import attack_values, upper_bound
+from ..._games.channels.base import Mix
+from ..._games.channels.ruled import marginal
+from ..._games.oracle import Guesses, Oracle
 from ..._games.solution import Solution
-from ..._games.storage.base import Mix
-from ..._games.storage.ruled import marginal
 
 
 class Judgement(NamedTuple):
@@ -19,14 +19,14 @@ class Judgement(NamedTuple):
     upper: float  # not yet capped at the measure's largest value
 
 
-def judge(solution: Solution, training: Board, held_out: Board, sizes: Array, risk: float) -> Judgement:
+def judge(solution: Solution, training: Oracle, held_out: Oracle, sizes: Array, risk: float) -> Judgement:
     """Each end is wrong with probability `risk` at most. `sizes` counts each cell's held-out runs."""
     return Judgement(_lower(solution, training, held_out, sizes, risk), _upper(solution, held_out, sizes, risk))
 
 
-def _shares(board: Board, sizes: Array) -> Array:
+def _shares(oracle: Oracle, sizes: Array) -> Array:
     """What one run of each cell weighs in its channel. A cell without runs is taken at its worst, with no error."""
-    return np.asarray(np.divide(board.prior, sizes, out=np.zeros(sizes.shape), where=sizes > 0))
+    return np.asarray(np.divide(oracle.prior, sizes, out=np.zeros(sizes.shape), where=sizes > 0))
 
 
 def _reply(solution: Solution, attack: int) -> Mix:
@@ -36,60 +36,60 @@ def _reply(solution: Solution, attack: int) -> Mix:
     return defence.mixes[0 if defence.replies is None else defence.replies[attack]]
 
 
-def _upper(solution: Solution, board: Board, sizes: Array, risk: float) -> float:
+def _upper(solution: Solution, oracle: Oracle, sizes: Array, risk: float) -> float:
     """Vulnerability is convex, so on counted rows it is too high on average, and one run can move it only by its
     weight: McDiarmid's inequality bounds how far below the truth it falls. That is needed for the truly best attack
     alone, so taking the largest bound over the attacks costs no extra risk.
     """
-    defence, attacks = solution.certificate.defence, np.arange(board.attack_count)
-    squares = (_shares(board, sizes) ** 2 * sizes).sum(axis=2)
-    factor = board.measure.span * math.sqrt(math.log(1 / risk) / 2)
+    defence, attacks = solution.certificate.defence, np.arange(oracle.attack_count)
+    squares = (_shares(oracle, sizes) ** 2 * sizes).sum(axis=2)
+    factor = oracle.measure.span * math.sqrt(math.log(1 / risk) / 2)
     if solution.kind == "II":
         mix = defence.mixes[0]
         spread = math.sqrt(mix.weights**2 @ squares[mix.actions].max(axis=1))
-        return float(upper_bound(board, solution.problem.kind, defence) + factor * spread)
+        return float(upper_bound(oracle, solution.problem.kind, defence) + factor * spread)
     replies = (_reply(solution, attack) for attack in attacks.tolist())
     spreads = np.sqrt([mix.weights**2 @ squares[mix.actions, attack] for attack, mix in enumerate(replies)])
-    return float((attack_values(board, defence, attacks)[1] + factor * spreads).max())
+    return float((attack_values(oracle, defence, attacks)[1] + factor * spreads).max())
 
 
-def _scenes(solution: Solution, board: Board) -> Iterator[tuple[float, Mix, int]]:
+def _information_sets(solution: Solution, oracle: Oracle) -> Iterator[tuple[float, Mix, int]]:
     """What the attacker can tell apart before the output: its probability, the mix that runs, and the attack."""
     attack = solution.certificate.attack.mix
     if solution.kind == "II":
         for defence, weight in zip(*solution.certificate.defence.mixes[0]):
-            yield weight, board.certain(defence), attack.actions[defence]
+            yield weight, oracle.certain(defence), attack.actions[defence]
         return
     for action, chance in zip(*attack):
         mix = _reply(solution, action)
-        if board.visible:
-            yield from ((chance * weight, board.certain(defence), action) for defence, weight in zip(*mix))
+        if oracle.visible:
+            yield from ((chance * weight, oracle.certain(defence), action) for defence, weight in zip(*mix))
         else:
             yield chance, mix, action
 
 
-def _lower(solution: Solution, training: Board, held_out: Board, sizes: Array, risk: float) -> float:
+def _lower(solution: Solution, training: Oracle, held_out: Oracle, sizes: Array, risk: float) -> float:
     """The learnt attack's gain is a weighted mean of independent, bounded gains, to which Hoeffding's bounds apply."""
     gained, weights = 0.0, np.zeros(sizes.shape[:2])
-    for chance, mix, attack in _scenes(solution, training):
+    for chance, mix, attack in _information_sets(solution, training):
         gained += (
-            chance * held_out.payouts(_learnt_guesses(training, mix, attack), mix.actions).sum(axis=0) @ mix.weights
+            chance * held_out.guess_gains(_learnt_guesses(training, mix, attack), mix.actions).sum(axis=0) @ mix.weights
         )
         weights[mix.actions, attack] += chance * mix.weights
     runs, span = weights[:, :, None] * _shares(held_out, sizes), held_out.measure.span
     if not span or not runs.any():
-        return float(held_out.floor)
+        return float(held_out.fallback_gain)
     mass = float((runs * sizes).sum())
     by_squares = gained / span - math.sqrt((runs**2 * sizes).sum() * math.log(1 / risk) / 2)
     by_entropy = mass * _least_plausible(min(1.0, gained / span / mass), math.log(1 / risk) * runs.max() / mass)
-    return float(held_out.floor + span * max(by_squares, by_entropy))
+    return float(held_out.fallback_gain + span * max(by_squares, by_entropy))
 
 
-def _learnt_guesses(training: Board, mix: Mix, attack: int) -> Guesses:
+def _learnt_guesses(training: Oracle, mix: Mix, attack: int) -> Guesses:
     """The best guess for each output of the training rows, and the prior's best guess for any other."""
-    measure, outputs = training.measure, training.storage._shape[3]
+    measure, outputs = training.measure, training.channels.shape[3]
     guesses = np.repeat(measure.best_guesses(training.prior[None], 1)[0], outputs, axis=0)
-    for batch in training.storage._columns(mix, np.array([attack]), training.prior):
+    for batch in training.channels.columns(mix, np.array([attack]), training.prior):
         guesses[batch.outputs] = measure.guesses_for(batch, 1)[:, 0]
     return Guesses(np.full(outputs, attack), np.arange(outputs), guesses)
 

@@ -9,9 +9,9 @@ import numpy as np
 from ..._foundations.errors import InputError, brief, note
 from ..._foundations.labels import Labels, read_labels
 from ..._foundations.numbers import RESCALED_WITHIN
-from ..._games.channels import Axes
+from ..._games.axes import Axes
+from ..._games.channels.dense import read_dense
 from ..._games.game import Game
-from ..._games.storage.dense import read_dense
 from ..tables.numerals import is_numeral, read_numeral
 from ..tables.table import Row, Table, heading
 

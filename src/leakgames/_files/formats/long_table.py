@@ -8,9 +8,9 @@ from ..._analyses.estimation.samples import Coded
 from ..._foundations.errors import InputError
 from ..._foundations.labels import Labels
 from ..._foundations.numbers import Array, Numbers
-from ..._games.channels import Axes
+from ..._games.axes import Axes
+from ..._games.channels.sparse import read_sparse
 from ..._games.game import Game
-from ..._games.storage.sparse import read_sparse
 from ..tables.body import Body
 from ..tables.roles import assign
 from ..tables.table import ROLES, Row, Table

@@ -12,13 +12,13 @@ import numpy as np
 from ..._foundations.errors import InputError, brief
 from ..._foundations.labels import Labels
 from ..._foundations.numbers import Array, fraction, plain, positions
-from ..._games.board import NO_GUESSES, Guesses
 from ..._games.certificate import Attack, Certificate, Defence
+from ..._games.channels.base import Mix
 from ..._games.game import Runs
 from ..._games.kinds import read_kind
+from ..._games.oracle import NO_GUESSES, Guesses
 from ..._games.problem import Identity, Problem
 from ..._games.solution import Solution
-from ..._games.storage.base import Mix
 from ..documents import as_label, check_format, fields
 from .solution import FIGURES, outward
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from ..._foundations.numbers import Array, fraction_text
+from ..._games.channels.base import Mix
 from ..._games.problem import identity_of
 from ..._games.solution import Solution
-from ..._games.storage.base import Mix
 from ..documents import FORMAT
 
 FIGURES = ("value", "lower", "upper", "vulnerability", "cost", "attack_cost")

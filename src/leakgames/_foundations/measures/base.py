@@ -41,10 +41,10 @@ class Measure(ABC):
         """A copy for use with these secrets."""
         fitted = copy.copy(self)
         fitted.secret_count = len(secrets)
-        fitted._fit(secrets)
+        fitted.fit(secrets)
         return fitted
 
-    def _fit(self, secrets: Labels) -> None:  # noqa: B027 (most measures have nothing to fit)
+    def fit(self, secrets: Labels) -> None:  # noqa: B027 (most measures have nothing to fit)
         pass
 
     def rational(self) -> "Measure":
@@ -96,9 +96,9 @@ class Measure(ABC):
         if not self.anonymous:
             batches = (part for batch in batches for part in batch.in_full(self.secret_count))
         channels, values = zip(*((batch.channels, self.values(batch.joint)) for batch in batches))
-        return self._combine(np.concatenate(channels), np.concatenate(values), count)
+        return self.combine(np.concatenate(channels), np.concatenate(values), count)
 
-    def _combine(self, channels: Array, values: Array, count: int) -> Array:
+    def combine(self, channels: Array, values: Array, count: int) -> Array:
         return sum_by(channels, values, count)
 
     def guesses_for(self, columns: Columns, count: int) -> Array:

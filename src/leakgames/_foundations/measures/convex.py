@@ -12,7 +12,7 @@ from ..numbers import Array
 from .base import Gains, Measure
 
 # A tangent at the edge of the simplex can be vertical, so each belief moves this far towards uniform.
-_DOUBT = 1e-13
+_SMOOTHING = 1e-13
 
 
 class _Beliefs(Measure):
@@ -22,14 +22,16 @@ class _Beliefs(Measure):
     @abstractmethod
     def _tangents(self, beliefs: Array) -> Array: ...
 
-    def _fit(self, secrets: Labels) -> None:
+    def fit(self, secrets: Labels) -> None:
         self._fallback = self._tangents(np.full((1, len(secrets)), 1 / len(secrets)))[0]
 
     def best_guesses(self, joint: Array, count: int) -> Array:
         return _posteriors(joint)[:, None]
 
     def gains(self, guesses: Array) -> Gains:
-        return Gains(self._tangents(_posteriors(guesses) * (1 - _DOUBT) + _DOUBT / self.secret_count) - self._fallback)
+        return Gains(
+            self._tangents(_posteriors(guesses) * (1 - _SMOOTHING) + _SMOOTHING / self.secret_count) - self._fallback
+        )
 
     def allows(self, guesses: Array) -> bool:
         return guesses.shape[1] == self.secret_count and bool(
@@ -74,8 +76,8 @@ class Convex(_Beliefs):
             raise InputError("Convex takes two functions of a distribution: its value and a subgradient")
         self._value, self._subgradient = value, subgradient
 
-    def _fit(self, secrets: Labels) -> None:
-        super()._fit(secrets)
+    def fit(self, secrets: Labels) -> None:
+        super().fit(secrets)
         # Every proof rests on the tangents lying below the function, so try that before trusting it.
         random = np.random.default_rng(0)
         inside = np.vstack([random.dirichlet(np.full(len(secrets), spread), 12) for spread in (0.5, 5)])

@@ -32,7 +32,7 @@ class Epsilon(Measure):
                     raise InputError(f"neighbours are pairs of two different secrets, and {brief(pair)} is not one")
             self._neighbours = pairs
 
-    def _fit(self, secrets: Labels) -> None:
+    def fit(self, secrets: Labels) -> None:
         self._pairs = None
         if self._neighbours is not None:
             pairs = np.array([[position_of(secrets, x, "neighbour") for x in pair] for pair in self._neighbours])
@@ -47,7 +47,7 @@ class Epsilon(Measure):
     def values(self, joint: Array) -> Array:
         return log_ratio(*np.take_along_axis(joint, self.best_guesses(joint, 1)[:, 0], axis=1).T)
 
-    def _combine(self, channels: Array, values: Array, count: int) -> Array:
+    def combine(self, channels: Array, values: Array, count: int) -> Array:
         worst = np.zeros(count)
         np.maximum.at(worst, channels, values)
         return worst

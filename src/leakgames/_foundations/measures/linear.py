@@ -64,7 +64,7 @@ class Guessing(Measure):
     name = "guessing"
     ceiling = -1.0
 
-    def _fit(self, secrets: Labels) -> None:
+    def fit(self, secrets: Labels) -> None:
         self.scale, self.span = float(len(secrets)), len(secrets) - 1.0
 
     def values(self, joint: Array) -> Array:
@@ -102,7 +102,7 @@ class Gain(Measure):
             float(np.nextafter(self.matrix.max(), np.inf)),
         )
 
-    def _fit(self, secrets: Labels) -> None:
+    def fit(self, secrets: Labels) -> None:
         if (width := self.matrix.shape[1]) != len(secrets):
             raise InputError(f"the gain matrix has {width} columns, but needs one for each of {len(secrets)} secrets")
 

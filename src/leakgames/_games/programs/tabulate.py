@@ -14,9 +14,9 @@ from ..._foundations.labels import Labels, read_labels
 from ..._foundations.limits import require_memory
 from ..._foundations.numbers import Numbers
 from ..._foundations.progress import report
-from ..channels import Axes
-from ..storage.sparse import BYTES_AN_ENTRY, Sparse, read_sparse
-from .task import Share, Task
+from ..axes import Axes
+from ..channels.sparse import BYTES_AN_ENTRY, Sparse, read_sparse
+from .task import Batch, Task
 
 # How the command line's --jobs and --scheduler reach a call inside a game file.
 default_executor: ContextVar[Callable[[], Executor] | None] = ContextVar("executor", default=None)
@@ -39,10 +39,10 @@ def tabulate(
 
     found: dict[Any, int] = {}
     parts, entries = [], 0
-    for share in _shares(task, executor):
-        numbers = np.array([found.setdefault(label, len(found)) for label in share.labels])
-        parts.append((share.rows, numbers[share.outputs], share.chances))
-        entries, done = entries + len(share.rows), int(share.rows[-1]) + 1
+    for batch in _batches(task, executor):
+        numbers = np.array([found.setdefault(label, len(found)) for label in batch.labels])
+        parts.append((batch.rows, numbers[batch.outputs], batch.chances))
+        entries, done = entries + len(batch.rows), int(batch.rows[-1]) + 1
         require_memory(BYTES_AN_ENTRY * (entries + task.size - done), name)
         report(f"Running the program: {done:,} of {task.size:,} rows")
     rows, outputs, chances = map(np.concatenate, zip(*parts))
@@ -60,14 +60,14 @@ def _sorted(outputs: list[Any]) -> list[Any]:
         return sorted(outputs, key=str)
 
 
-def _shares(task: Task, executor: Executor | None) -> Iterator[Share]:
-    """The shares in order, so that the result never depends on who finishes first."""
+def _batches(task: Task, executor: Executor | None) -> Iterator[Batch]:
+    """The batches in order, so that the result never depends on who finishes first."""
     step = min(10_000, -(-task.size // 128))
     ranges = ((start, min(start + step, task.size)) for start in range(0, task.size, step))
     if executor is None:
         yield from (task.run(*rows) for rows in ranges)
         return
-    waiting: deque[Future[Share]] = deque()
+    waiting: deque[Future[Batch]] = deque()
     try:
         while True:
             waiting.extend(executor.submit(task.run, *rows) for rows in islice(ranges, _IN_FLIGHT - len(waiting)))

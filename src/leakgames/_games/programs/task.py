@@ -1,4 +1,4 @@
-"""One worker's share of running a program."""
+"""One worker's batch of running a program."""
 
 import pickle
 import random
@@ -16,7 +16,7 @@ from ..._foundations.numbers import Array
 from .chance import UNREPEATABLE, Branch, Runaway, current
 
 
-class Share(NamedTuple):
+class Batch(NamedTuple):
     """The non-zero entries of some rows. A row is one (defender, attacker, secret), by its flat position."""
 
     rows: Array
@@ -36,7 +36,7 @@ class Task:
     def size(self) -> int:
         return len(self.defender) * len(self.attacker) * len(self.secrets)
 
-    def run(self, start: int, stop: int) -> Share:
+    def run(self, start: int, stop: int) -> Batch:
         """Every row is worked out at least twice, to catch chance that comes from elsewhere."""
         branch = Branch()
         token = current.set(branch)
@@ -50,7 +50,7 @@ class Task:
         labels: dict[Any, int] = {}
         outputs = [labels.setdefault(output, len(labels)) for row in found for output in row]
         rows = np.repeat(np.arange(start, stop), [len(row) for row in found])
-        return Share(rows, np.array(outputs), np.array([p for row in found for p in row.values()]), list(labels))
+        return Batch(rows, np.array(outputs), np.array([p for row in found for p in row.values()]), list(labels))
 
     def _row(self, branch: Branch, row: int, runs: int) -> dict[Any, Any]:
         pair, secret = divmod(row, len(self.secrets))

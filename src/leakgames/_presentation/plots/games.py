@@ -11,12 +11,11 @@ from ..._analyses.repeated import repeated
 from ..._foundations.errors import InputError
 from ..._foundations.labels import count_text
 from ..._foundations.numbers import Array, positions, whole
+from ..._games.channels.base import Mix, every
 from ..._games.game import Game, require_game
-from ..._games.storage.base import Mix, every
-from ..._games.storage.model import Model
 from ..._solving.solve import solve
 from ..blocks import printable
-from ..summaries import unwatched
+from ..summaries import prior_vulnerability
 from ..words import percent, scale_of
 from .style import BLUE, GREY, INK, LITERAL, legend, name_ticks, prepared, remark, value_axis
 
@@ -28,14 +27,14 @@ MOST_DEFENCES, _MOST_ATTACKS, _MOST_CURVES = 20, 16, 6
 
 def payoffs(game: Game, ax: "Axes | None" = None) -> "Axes":
     """The payoff table. Of a large game it shows the safest versions, and the strongest attacks on them."""
-    board, scale = require_game(game)._board, scale_of(game.measure)
+    oracle, scale = require_game(game)._oracle, scale_of(game.measure)
     ax, (rows, columns, _, _) = prepared(ax), game._axes.shape
-    if sampled := isinstance(board.storage, Model) and rows * columns > 200_000:
+    if sampled := oracle.channels.lazy and rows * columns > 200_000:
         defences, attacks = _evenly(rows, MOST_DEFENCES), _evenly(columns, _MOST_ATTACKS)
     else:
-        defences = np.sort(np.argsort(board.table().max(axis=1), kind="stable")[:MOST_DEFENCES])
-        attacks = np.sort(np.argsort(-board.table()[defences].max(axis=0), kind="stable")[:_MOST_ATTACKS])
-    table = scale.sign * board.payoffs(defences, attacks) + 0
+        defences = np.sort(np.argsort(oracle.table().max(axis=1), kind="stable")[:MOST_DEFENCES])
+        attacks = np.sort(np.argsort(-oracle.table()[defences].max(axis=0), kind="stable")[:_MOST_ATTACKS])
+    table = scale.sign * oracle.payoffs(defences, attacks) + 0
     finite = np.where(np.isinf(table), 1.25 * table[np.isfinite(table)].max(initial=1), table)
     mesh = ax.pcolormesh(
         np.arange(len(attacks)),
@@ -87,11 +86,11 @@ def mixing(game: Game, axes: "Sequence[Axes] | None" = None) -> "tuple[Axes, Axe
         axes = pyplot.subplots(1, 2, sharey=True, layout="constrained", figsize=(8, 3.6))[1]
     scale, attacks = scale_of(game.measure), every(game.attacker.size, "attacker")
     for ax, kind, title in zip(map(prepared, axes), ("I", "IV"), ("Version visible", "Version hidden")):
-        solution, board = solve(game, kind), replace(game._board, visible=kind == "I")
+        solution, oracle = solve(game, kind), replace(game._oracle, visible=kind == "I")
         best = float(solution.defender.get(game.defender[0], 0))
         shares = np.union1d(np.linspace(0, 1, 101), best)
         mixes = (Mix(np.flatnonzero(pair), pair[pair > 0]) for pair in np.c_[shares, 1 - shares])
-        values = np.array([board.vulnerabilities(mix, attacks) for mix in mixes])
+        values = np.array([oracle.vulnerabilities(mix, attacks) for mix in mixes])
         ax.plot(shares, scale.sign * values.max(axis=1), color=GREY, linewidth=7, alpha=0.25, gid="best attack")
         for attack in np.sort(np.argsort(-values[shares == best][0], kind="stable")[:_MOST_CURVES]):
             ax.plot(
@@ -114,7 +113,7 @@ def runs(game: Game, mix: Any, runs: int, ax: "Axes | None" = None, *, adaptive:
     games = [repeated(game, count, adaptive=adaptive) for count in counts]
     ax, scale = prepared(ax), scale_of(game.measure)
     ax.plot(counts, [scale.shown(evaluate(each, mix).value) for each in games], "o-", color=BLUE, gid="best attack")
-    if (before := unwatched(game)) is not None:
+    if (before := prior_vulnerability(game)) is not None:
         ax.axhline(scale.shown(before), color=GREY, linestyle=":", gid="without watching")
     ax.set(xlabel="Runs watched on one secret", xticks=counts)
     value_axis(ax.yaxis, scale)

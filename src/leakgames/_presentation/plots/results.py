@@ -11,7 +11,7 @@ from ..._games.kinds import ORDER
 from ..._games.solution import Solution
 from ..blocks import counted, printable
 from ..strategies import follows, heaviest, rule_name
-from ..summaries import game_of, scale_for, unwatched
+from ..summaries import game_of, prior_vulnerability, scale_for
 from ..words import figure, percent, scale_of
 from .style import BLUE, GREY, INK, LITERAL, ORANGE, legend, name_ticks, prepared, remark, value_axis
 
@@ -58,7 +58,7 @@ def frontier(frontier: Frontier, ax: "Axes | None" = None) -> "Axes":
             color=INK,
             **LITERAL,
         )
-    if (game := game_of(frontier[0])) and (before := unwatched(game)) is not None:
+    if (game := game_of(frontier[0])) and (before := prior_vulnerability(game)) is not None:
         ax.axhline(scale.shown(before), color=GREY, linestyle=":", gid="without watching")
     ax.set_xlabel("Expected cost")
     ax.margins(y=0.1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._foundations.numbers import Array
-from .program import Point, Program
+from .master import Master, Point
 
 _DEAREST = 1e11  # times the room in the budget; such an action gets no weight that counts, whatever its true cost
 
@@ -16,35 +16,35 @@ class Differences:
     in layers (every cell's second, every cell's third, ...), so a sum over each cell's rows is a few slices.
     """
 
-    def __init__(self, program: Program, preference: Array | None = None):
+    def __init__(self, master: Master, preference: Array | None = None):
         """The row with the highest `preference` in a cell becomes its base."""
-        self._program, self.size = program, program.size()
-        counts = np.bincount(program.cells, minlength=len(program.owners))
-        by_cell = np.lexsort([program.cells] if preference is None else [-preference, program.cells])
-        starts, order = np.cumsum(counts) - counts, np.lexsort((program.owners, -counts))
+        self._master, self.size = master, master.size()
+        counts = np.bincount(master.cells, minlength=len(master.owners))
+        by_cell = np.lexsort([master.cells] if preference is None else [-preference, master.cells])
+        starts, order = np.cumsum(counts) - counts, np.lexsort((master.owners, -counts))
         self.layers = [int((counts > depth).sum()) for depth in range(1, counts.max(initial=0))]
         kept = order[: self.layers[0] if self.layers else 0]
-        self.owners = program.owners[kept]
+        self.owners = master.owners[kept]
         self.cells = np.concatenate([np.arange(count) for count in [0, *self.layers]])
         depths = np.repeat(np.arange(1, len(self.layers) + 1), self.layers)
         self.bases, self.rows = by_cell[starts[kept]], by_cell[starts[kept][self.cells] + depths]
-        self.gains = program.gains[self.rows]
-        self.gains -= program.gains[self.bases[self.cells]]
+        self.gains = master.gains[self.rows]
+        self.gains -= master.gains[self.bases[self.cells]]
         self.gains /= self.size
-        bases = sum_rows(program.gains[by_cell[starts[order]]], program.owners[order], len(program.linear))
-        self.linear = (program.linear + bases) / self.size
+        bases = sum_rows(master.gains[by_cell[starts[order]]], master.owners[order], len(master.linear))
+        self.linear = (master.linear + bases) / self.size
         # What matters is the room that the budget leaves, however dear the dearest action is.
-        excess = program.costs - program.budget
+        excess = master.costs - master.budget
         self.cost_size = -excess.min(initial=0) or excess[excess > 0].min(initial=np.abs(excess).max(initial=1))
         scaled = np.minimum(excess / self.cost_size, _DEAREST)
         self.costs = np.where((excess > 0).any(axis=1, keepdims=True), scaled, -1.0)
 
     def point(self, mix: Array, rows: Array, bases: Array, attack: Array, prices: Array) -> Point | None:
         """The program's point, from δ and the duals of the four kinds of inequality."""
-        program = self._program
-        played = attack[program.owners[program.cells]]  # right as it is for a cell's only row
+        master = self._master
+        played = attack[master.owners[master.cells]]  # right as it is for a cell's only row
         played[self.rows], played[self.bases] = rows, bases
-        return program.point(mix, attack, played, prices * self.size / self.cost_size)
+        return master.point(mix, attack, played, prices * self.size / self.cost_size)
 
 
 def sum_rows(matrix: Array, owners: Array, count: int) -> Array:

@@ -11,16 +11,16 @@ import numpy as np
 from ..._foundations.numbers import Array
 from ..clock import Clock
 from .differences import Differences, sum_rows
-from .program import Point, Program
+from .master import Master, Point
 from .threads import threads_for
 
 _MOST_STEPS = 100
 
 
-def interior(program: Program, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
-    with threads_for((len(program.gains) + len(program.linear)) * program.columns**2), np.errstate(all="ignore"):
-        system = _System(program)
-        state = system.warm_start(program, start) if start else system.start()
+def interior(master: Master, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
+    with threads_for((len(master.gains) + len(master.linear)) * master.columns**2), np.errstate(all="ignore"):
+        system = _System(master)
+        state = system.warm_start(master, start) if start else system.start()
         state = _iterate(system, state, accuracy / system.size, clock)
     return system.point(state.x.mix, *system.split(state.duals)[:4])
 
@@ -41,11 +41,11 @@ class _State(NamedTuple):
 class _System(Differences):
     """The inequalities as K·(δ, z, t) <= 0."""
 
-    def __init__(self, program: Program):
-        super().__init__(program)
+    def __init__(self, master: Master):
+        super().__init__(master)
         self.attacks = len(self.linear)
-        self._curvature = program.curvature and (program.curvature[0] / self.size, program.curvature[1])
-        self.curved = program.curvature is not None
+        self._curvature = master.curvature and (master.curvature[0] / self.size, master.curvature[1])
+        self.curved = master.curvature is not None
         ends = np.cumsum([0, len(self.rows), len(self.owners), self.attacks, len(self.costs), self.linear.shape[1]])
         self._parts = [slice(*pair) for pair in itertools.pairwise(ends)]
         self._work = np.empty((len(self.rows) + len(self.costs), self.linear.shape[1]))
@@ -95,12 +95,12 @@ class _System(Differences):
         self.split(duals)[4][:] = totals - level
         return _State(x, slacks, duals, level)
 
-    def warm_start(self, program: Program, point: Point) -> _State:
+    def warm_start(self, master: Master, point: Point) -> _State:
         """An earlier answer, moved towards the cold start just enough to leave room for what has changed."""
         cold, cells = self.start(), np.zeros(len(self.owners))
         np.maximum.at(cells, self.cells, self.gains @ point.mix)
         x = _Variables(point.mix, cells, (self.linear @ point.mix + self._by_attack(cells)).max())
-        played = program.played(point)
+        played = master.played(point)
         bases = point.attack[self.owners] - self._by_cell(played[self.rows])
         duals = np.concatenate(
             [played[self.rows], bases, point.attack, point.prices * self.cost_size / self.size, 0 * x.mix]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._foundations.numbers import Array
 from ..clock import Clock
-from .program import Program
+from .master import Master
 from .simplex import optimal_basis
 
 
@@ -49,9 +49,9 @@ def solve_exactly(payoffs: Array, costs: Array, budget: Any, clock: Clock) -> tu
 
 
 def _suggested_basis(payoffs: Array, costs: Array, budget: Any, clock: Clock) -> Array | None:
-    program = Program.matrix_game((payoffs - payoffs[0, 0]).astype(float))
-    program.costs = (costs - budget).astype(float)
-    return optimal_basis(program, clock)
+    master = Master.matrix_game((payoffs - payoffs[0, 0]).astype(float))
+    master.costs = (costs - budget).astype(float)
+    return optimal_basis(master, clock)
 
 
 def _solve(matrix: Array, right: Array) -> Array:

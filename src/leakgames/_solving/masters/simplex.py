@@ -7,7 +7,7 @@ import numpy as np
 from ..._foundations.numbers import Array
 from ..clock import Clock
 from .differences import Differences
-from .program import Point, Program
+from .master import Master, Point
 
 _OPTIONS = {
     "output_flag": False,
@@ -22,13 +22,13 @@ _SLICE = 0.5  # seconds; HiGHS ignores Ctrl-C, so it runs for this long at a tim
 _MAGNIFICATION = 64  # its tolerances are absolute, so larger values are solved more finely
 
 
-def simplex(program: Program, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
+def simplex(master: Master, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
     """`start` suggests the first basis."""
-    form = Differences(program, start and start.chances + 1e-9 * (program.gains @ start.mix))
+    form = Differences(master, start and start.chances + 1e-9 * (master.gains @ start.mix))
     highs = _model(form)
     if start is not None:
-        _suggest_basis(highs, form, start, program.played(start)[form.rows])
-        totals = program.totals(start)
+        _suggest_basis(highs, form, start, master.played(start)[form.rows])
+        totals = master.totals(start)
         if totals.min() < totals @ start.mix - 1e-9 * form.size:  # new columns, for which primal simplex is faster
             highs.setOptionValue("simplex_strategy", 4)
     if not _run(highs, clock):
@@ -37,15 +37,15 @@ def simplex(program: Program, start: Point | None, accuracy: float, clock: Clock
     ends = np.cumsum([len(form.gains), len(form.linear), len(form.costs)])
     rows, attack, prices, _ = np.split(-np.array(solution.row_dual), ends)
     bases = attack[form.owners] - np.bincount(form.cells, rows, len(form.owners))
-    return form.point(np.array(solution.col_value[1 : 1 + program.columns]), rows, bases, attack, prices)
+    return form.point(np.array(solution.col_value[1 : 1 + master.columns]), rows, bases, attack, prices)
 
 
-def optimal_basis(program: Program, clock: Clock) -> Array | None:
+def optimal_basis(master: Master, clock: Clock) -> Array | None:
     """The basic variables of a matrix game, numbered: t, then δ, then a slack for each row."""
-    if not _run(highs := _model(Differences(program)), clock):
+    if not _run(highs := _model(Differences(master)), clock):
         return None
     _, basic = highs.getBasicVariables()
-    return np.sort(np.where(basic >= 0, basic, program.columns - basic))
+    return np.sort(np.where(basic >= 0, basic, master.columns - basic))
 
 
 def _model(form: Differences) -> Any:

@@ -16,9 +16,10 @@ from ..._foundations.measures.base import Measure, largest
 from ..._foundations.measures.epsilon import Epsilon
 from ..._foundations.measures.linear import Bayes
 from ..._foundations.numbers import Array, sum_by, whole
+from ..._games.axes import Axes
+from ..._games.channels.base import Channels, LinearTerms, Mix, Quotient
+from ..._games.channels.lazy import LazyChannels
 from ..._games.game import Game
-from ..._games.storage.base import Bets, Mix, Quotient
-from ..._games.storage.model import Model
 from .lattice import masks, short_paths, subset_sums
 from .orders import OrderLabels, orders_at, positions_of
 from .subcubes import Subcubes
@@ -43,20 +44,22 @@ def password_checker(bits: int, prior: Any = None, *, constant_time: bool = Fals
     return Game(PasswordChecker(bits, bool(constant_time)), prior, measure, name=f"{bits}-bit password checker")
 
 
-class PasswordChecker(Model):
+class PasswordChecker(LazyChannels):
     """Output k < bits is a rejection at step k + 1, and output `bits` is acceptance."""
+
+    trusted_replies = True
 
     def __init__(self, bits: int, constant_time: bool):
         self._bits, self._constant = bits, math.factorial(bits)  # the position of the constant-time checker
         self._constant_time = constant_time
         orders = OrderLabels(bits, constant_time)
-        self.defender = Labels(orders) if bits <= 6 else orders
-        self.attacker = self.secrets = Labels(format(number, f"0{bits}b") for number in range(1 << bits))
-        self.outputs = Labels([*(f"reject@{step + 1}" for step in range(bits)), f"accept@{bits}"])
+        words = Labels(format(number, f"0{bits}b") for number in range(1 << bits))
+        outputs = Labels([*(f"reject@{step + 1}" for step in range(bits)), f"accept@{bits}"])
+        super().__init__(Axes(Labels(orders) if bits <= 6 else orders, words, words, outputs))
         self._everyone = np.arange(1 << bits)
         self._subcubes: Subcubes | None = None
 
-    def channel(self, defence: int, attack: int) -> Array:
+    def matrix(self, defence: int, attack: int) -> Array:
         return self._chances(Mix(np.array([defence]), np.ones(1))).take(self._everyone ^ attack, axis=0)
 
     def cost(self, defence: int) -> Any:
@@ -65,13 +68,15 @@ class PasswordChecker(Model):
     def best_attacks(self, mix: Mix, prior: Array, measure: Measure) -> Array:
         if len(self._everyone) <= 64:
             return self._everyone
-        return largest(self._vulnerabilities(mix, self._everyone, prior, measure)[None], _REPLIES).ravel()
+        return largest(self.vulnerabilities(mix, self._everyone, prior, measure)[None], _REPLIES).ravel()
 
-    def best_defences(self, bets: Bets, price: float) -> Array:
+    def best_defences(self, terms: LinearTerms, price: float) -> Array:
         # After the set S has matched, step i rejects the differences that avoid S but do not avoid S + i.
         bits, full = self._bits, self._everyone[-1]
-        places = (bets.secrets ^ bets.attacks[:, None]) * (bits + 1) + bets.outputs[:, None]
-        within = subset_sums(sum_by(places.ravel(), bets.stakes.ravel(), (full + 1) * (bits + 1)).reshape(-1, bits + 1))
+        places = (terms.secrets ^ terms.attacks[:, None]) * (bits + 1) + terms.outputs[:, None]
+        within = subset_sums(
+            sum_by(places.ravel(), terms.stakes.ravel(), (full + 1) * (bits + 1)).reshape(-1, bits + 1)
+        )
         rest, step = full ^ self._everyone[:, None], np.bitwise_count(self._everyone)[:, None]
         return self._best_orders(within[rest, step] - within[rest & ~masks(bits), step])
 
@@ -83,12 +88,16 @@ class PasswordChecker(Model):
         found = positions_of(short_paths(lengths, _REPLIES))
         return np.r_[found, self._constant] if self._constant_time else found
 
-    def _check(self, kind: str, measure: Measure) -> None:
-        most = MOST_BITS if isinstance(measure, Bayes) else _MOST_BITS_BEYOND_BAYES
-        if self._bits > (most := _MOST_BITS_FOR_EPSILON if isinstance(measure, Epsilon) else most):
+    def require_measure(self, measure: Measure) -> None:
+        most = _MOST_BITS_BEYOND_BAYES
+        if isinstance(measure, Bayes):
+            most = MOST_BITS
+        elif isinstance(measure, Epsilon):
+            most = _MOST_BITS_FOR_EPSILON
+        if self._bits > most:
             raise InputError(f"with the measure {measure.name}, the password checker is limited to {most} bits")
 
-    def _quotient(self, attack: int, prior: Array, measure: Measure) -> Quotient | None:
+    def quotient(self, attack: int, prior: Array, measure: Measure) -> Quotient | None:
         if self._bits < 6 or not isinstance(measure, Bayes) or (prior != prior[0]).any():
             return None
         one, (orders, counts) = prior[:1] / prior[:1], self._even_mix
@@ -124,7 +133,7 @@ class PasswordChecker(Model):
         chances[0, bits] = mix.weights.sum()
         return chances
 
-    def _columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
+    def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         chances, outputs = np.ascontiguousarray(self._chances(mix).T), np.arange(self._bits + 1)
         for part in chunks(len(attacks), 8 * chances.size):
             joint = chances[:, attacks[part, None] ^ self._everyone] * prior
@@ -133,38 +142,38 @@ class PasswordChecker(Model):
                 np.tile(channels, len(outputs)), np.repeat(outputs, len(channels)), joint.reshape(-1, len(prior))
             )
 
-    def _vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
+    def vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
         if isinstance(measure, Bayes) and len(attacks) > 32:
             by_prior = np.argsort(-prior)
             return np.asarray(
                 sum(_largest_products(column, prior, by_prior, attacks) for column in self._chances(mix).T)
             )
-        return super()._vulnerabilities(mix, attacks, prior, measure)
+        return super().vulnerabilities(mix, attacks, prior, measure)
 
-    def _payouts(self, bets: Bets, defences: Array) -> Array:
+    def term_values(self, terms: LinearTerms, defences: Array) -> Array:
         checked, before = (
             np.c_[part, np.full(len(part), fill)].T
             for part, fill in zip(self._steps(defences), (0, self._everyone[-1]))
         )
         checked, seen = checked.astype(np.uint16), (checked | before).astype(np.uint16)
-        payouts = np.empty((len(bets.attacks), len(defences)), dtype=bets.stakes.dtype)
+        values = np.empty((len(terms.attacks), len(defences)), dtype=terms.stakes.dtype)
         constant = defences == self._constant
-        for part in chunks(len(bets.attacks), bets.stakes.shape[1] * len(defences)):
-            differences = (bets.secrets[part] ^ bets.attacks[part, None]).astype(np.uint16)[:, :, None]
-            outputs = bets.outputs[part]
+        for part in chunks(len(terms.attacks), terms.stakes.shape[1] * len(defences)):
+            differences = (terms.secrets[part] ^ terms.attacks[part, None]).astype(np.uint16)[:, :, None]
+            outputs = terms.outputs[part]
             hit = differences & seen[outputs][:, None] == checked[outputs][:, None]
             hit[:, :, constant] = self._bits - (differences > 0) == outputs[:, None, None]
-            payouts[part] = (
-                bets.stakes[part, None] @ hit.astype(bets.stakes.dtype if bets.stakes.dtype != object else int)
+            values[part] = (
+                terms.stakes[part, None] @ hit.astype(terms.stakes.dtype if terms.stakes.dtype != object else int)
             )[:, 0]
-        return payouts
+        return values
 
-    def _payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
+    def payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
         if isinstance(measure, Epsilon):
-            return super()._payoffs(defences, attacks, prior, measure)
+            return super().payoffs(defences, attacks, prior, measure)
         payoffs = self._subcubes_for(prior, measure).payoffs(*self._steps(defences), attacks)
         if (constant := defences == self._constant).any():
-            payoffs[constant] = super()._payoffs(defences[constant], attacks, prior, measure)
+            payoffs[constant] = super().payoffs(defences[constant], attacks, prior, measure)
         return payoffs
 
     def _subcubes_for(self, prior: Array, measure: Measure) -> Subcubes:
@@ -173,7 +182,7 @@ class PasswordChecker(Model):
             found = self._subcubes = Subcubes(self._bits, prior, measure)
         return found
 
-    def _rational(self) -> Model:
+    def rational(self) -> Channels:
         return self
 
 

@@ -7,7 +7,7 @@ from ..._foundations.limits import chunks
 from ..._foundations.measures.base import Measure
 from ..._foundations.measures.linear import Bayes
 from ..._foundations.numbers import Array
-from ..._games.storage.base import Mix
+from ..._games.channels.base import Mix
 from .lattice import masks
 
 

@@ -10,33 +10,33 @@ from ..._foundations.errors import InputError
 from ..._foundations.limits import CHUNK, chunks, require_memory
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array, Place, check_sums, rationals, read_distributions
-from .base import Bets, Mix, Storage, require_few_fractions
+from .base import Channels, LinearTerms, Mix, require_few_fractions
 from .sparse import exact_sparse
 
 _ROUNDING = 1e-14  # a row sum this near to 1 is left alone; the bounds allow for it
 
 
-class Dense(Storage):
+class Dense(Channels):
     def __init__(self, array: Array, given: Callable[[], Array], scales: Array | None = None):
         """`given` returns the numbers as they were typed. Each row is to be multiplied by its entry of `scales`."""
         self._array, self._given, self._scales = array, given, scales
-        self._shape = array.shape
+        self.shape = array.shape
         plain = array.dtype == float and array.flags.c_contiguous and scales is None
         self._flat = array.reshape(len(array), -1) if plain else None
 
-    def channel(self, defence: int, attack: int) -> Array:
+    def matrix(self, defence: int, attack: int) -> Array:
         return self._block((defence, attack))
 
     def _block(self, index: tuple[Array | slice | int, ...]) -> Array:
         block = self._array[index].astype(float, copy=False)
         return block if self._scales is None else block * self._scales[index][..., None]
 
-    def _columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
+    def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         for chunk in chunks(len(attacks), self._array[0, 0].size):
             yield dense_columns(self._mixed(mix, attacks[chunk]), prior, chunk.start)
 
     def _mixed(self, mix: Mix, attacks: Array) -> Array:
-        defences, _, secrets, outputs = self._shape
+        defences, _, secrets, outputs = self.shape
         size = secrets * outputs
         if self._flat is None or 4 * len(mix.actions) < defences:
             parts = chunks(len(mix.actions), 8 * len(attacks) * size)
@@ -47,18 +47,18 @@ class Dense(Storage):
         products = [weights @ self._flat[:, run[0] * size : (run[-1] + 1) * size] for run in runs]
         return np.concatenate(products).reshape(-1, secrets, outputs)
 
-    def _payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
+    def payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
         pairs = np.repeat(defences, len(attacks)), np.tile(attacks, len(defences))
         parts = chunks(len(pairs[0]), 8 * self._array[0, 0].size)
         batches = (dense_columns(self._block((pairs[0][p], pairs[1][p])), prior) for p in parts)
         values = [measure.vulnerabilities([batch], int(batch.channels[-1]) + 1) for batch in batches]
         return np.concatenate(values).reshape(len(defences), len(attacks))
 
-    def _payouts(self, bets: Bets, defences: Array) -> Array:
-        payouts = np.empty((len(defences), len(bets.attacks)))
-        for rows in chunks(len(bets.attacks), bets.stakes.shape[1]):
-            where = bets.attacks[rows, None], bets.secrets[rows], bets.outputs[rows, None]
-            offsets = np.ravel_multi_index(where, self._shape[1:])
+    def term_values(self, terms: LinearTerms, defences: Array) -> Array:
+        values = np.empty((len(defences), len(terms.attacks)))
+        for rows in chunks(len(terms.attacks), terms.stakes.shape[1]):
+            where = terms.attacks[rows, None], terms.secrets[rows], terms.outputs[rows, None]
+            offsets = np.ravel_multi_index(where, self.shape[1:])
             for part in chunks(len(defences), 8 * offsets.size):
                 chosen = defences[part, None, None]
                 if self._flat is not None:
@@ -66,20 +66,20 @@ class Dense(Storage):
                 else:
                     chances = self._array[(chosen, *where)]
                     chances = chances if self._scales is None else chances * self._scales[(chosen, *where[:2])]
-                payouts[part, rows] = np.einsum("dik,ik->di", chances, bets.stakes[rows])
-        return payouts.T
+                values[part, rows] = np.einsum("dik,ik->di", chances, terms.stakes[rows])
+        return values.T
 
-    def _rational(self) -> Storage:
+    def rational(self) -> Channels:
         require_few_fractions(int(np.count_nonzero(self._array)))
         given = self._given()
         where = np.nonzero(given)
-        return exact_sparse(self._shape, where, rationals(given[where]))
+        return exact_sparse(self.shape, where, rationals(given[where]))
 
-    def _sample(self) -> Iterator[tuple[Array, Array]]:
-        for first, index in _pieces(self._shape):
+    def fingerprint_entries(self) -> Iterator[tuple[Array, Array]]:
+        for first, index in _pieces(self.shape):
             block = self._block(index).ravel()
             where = np.flatnonzero(block)
-            yield first * self._shape[3] + where, block[where]
+            yield first * self.shape[3] + where, block[where]
 
 
 def read_dense(array: Array, entry: Place, row: Place) -> Dense:

@@ -5,14 +5,14 @@ import numpy as np
 from ..._foundations.numbers import Array
 from ..clock import Clock
 from .interior import interior
-from .program import Point, Program
+from .master import Master, Point
 from .simplex import simplex
 
 _SMALL = 20_000  # entries of a program that is solved whole
 _SPARE_COLUMNS = 200
 
 
-class Sifter:
+class WorkingSetSolver:
     """Serves one program, which may grow between calls, and picks the master for it."""
 
     def __init__(self) -> None:
@@ -21,59 +21,59 @@ class Sifter:
         self._answers: dict[float, Point] = {}  # by budget
         self._rows, self._attacks, self._columns = _WorkingSet(), _WorkingSet(), _WorkingSet()
 
-    def move_to(self, program: Program, budget: float) -> None:
+    def move_to(self, master: Master, budget: float) -> None:
         """Change the program's budget, and start afresh from the answers for the budgets on either side."""
         if self._last:
-            self._answers[program.budget] = self._last
+            self._answers[master.budget] = self._last
             below = max((known for known in self._answers if known <= budget), default=min(self._answers))
             above = min((known for known in self._answers if known >= budget), default=below)
             share = (budget - below) / (above - below) if above > below else 0
-            cheaper, dearer = (program.extended(self._answers[known]) for known in (below, above))
-            self._last = program.between(cheaper, dearer, share)
+            cheaper, dearer = (master.extended(self._answers[known]) for known in (below, above))
+            self._last = master.between(cheaper, dearer, share)
             self._rows, self._attacks, self._columns = _WorkingSet(), _WorkingSet(), _WorkingSet()
-        program.budget = budget
+        master.budget = budget
 
-    def solve(self, program: Program, accuracy: float, swap: bool, clock: Clock) -> tuple[Point | None, bool]:
+    def solve(self, master: Master, accuracy: float, swap: bool, clock: Clock) -> tuple[Point | None, bool]:
         """A point, and whether it is optimal for the whole program. If not, the next call gets closer.
 
         `swap` asks for the master that would not be the first choice.
         """
-        last = self._last and program.extended(self._last)
-        if last is None or is_small(program):
-            self._last = self._master(program, last, accuracy, swap, clock)
+        last = self._last and master.extended(self._last)
+        if last is None or is_small(master):
+            self._last = self._run_method(master, last, accuracy, swap, clock)
             return self._last, True
-        rows, attacks, columns = self._choose(program, last)
-        part = program.part(rows, attacks, columns)
+        rows, attacks, columns = self._choose(master, last)
+        part = master.part(rows, attacks, columns)
         start = Point(last.mix[columns], last.attack[attacks], last.chances[rows], last.prices)
-        if (found := self._master(part, start, accuracy, swap, clock)) is None:
+        if (found := self._run_method(part, start, accuracy, swap, clock)) is None:
             return None, True
         self._last = point = Point._make([*map(_spread, found[:3], (columns, attacks, rows)), found.prices])
-        missed = (
-            program.value(point.mix) - part.value(found.mix) + part.totals(found).min() - program.totals(point).min()
-        )
+        missed = master.value(point.mix) - part.value(found.mix) + part.totals(found).min() - master.totals(point).min()
         return point, missed <= accuracy + 1e-14 * part.size()
 
-    def _master(self, program: Program, start: Point | None, accuracy: float, swap: bool, clock: Clock) -> Point | None:
-        was, self.approximate = self.approximate, suits_interior(program, bool(self._answers)) != swap
+    def _run_method(
+        self, master: Master, start: Point | None, accuracy: float, swap: bool, clock: Clock
+    ) -> Point | None:
+        was, self.approximate = self.approximate, suits_interior(master, bool(self._answers)) != swap
         if swap or (was and not self.approximate):  # an interior point suggests no basis
             start = None
-        return (interior if self.approximate else simplex)(program, start, accuracy / 4, clock)
+        return (interior if self.approximate else simplex)(master, start, accuracy / 4, clock)
 
-    def _choose(self, program: Program, point: Point) -> tuple[Array, Array, Array]:
+    def _choose(self, master: Master, point: Point) -> tuple[Array, Array, Array]:
         """What the point uses, and what comes nearest to being of use."""
-        scores, cell_values = program.scores(point.mix)
-        values, owners = program.attack_values(point.mix, cell_values), program.owners[program.cells]
+        scores, cell_values = master.scores(point.mix)
+        values, owners = master.attack_values(point.mix, cell_values), master.owners[master.cells]
         used = 1e-4 if self.approximate else 0
         attacks, columns = (weights > used * weights.max() for weights in (point.attack, point.mix))
         rows, support = (point.chances > 100 * used) & attacks[owners], int(columns.sum())
 
         _add_least(attacks, -values, 4 + attacks.sum() // (1 if self.approximate else 4))
         attacks = self._attacks.renew(attacks)
-        _add_least(columns, program.totals(point), _SPARE_COLUMNS)
-        if len(program.costs):  # keep a mix that meets the budget within reach
-            columns[program.costs.argmin() if len(program.costs) == 1 else slice(None)] = True
-        slacks = cell_values[program.cells] - scores
-        rows[_best_rows(program, slacks)] = True
+        _add_least(columns, master.totals(point), _SPARE_COLUMNS)
+        if len(master.costs):  # keep a mix that meets the budget within reach
+            columns[master.costs.argmin() if len(master.costs) == 1 else slice(None)] = True
+        slacks = cell_values[master.cells] - scores
+        rows[_best_rows(master, slacks)] = True
         rows &= attacks[owners]
         _add_least(
             rows,
@@ -83,17 +83,17 @@ class Sifter:
         return self._rows.renew(rows) & attacks[owners], attacks, self._columns.renew(columns)
 
 
-def is_small(program: Program) -> bool:
-    return program.gains.size + program.linear.size <= _SMALL
+def is_small(master: Master) -> bool:
+    return master.gains.size + master.linear.size <= _SMALL
 
 
-def suits_interior(program: Program, warm: bool) -> bool:
+def suits_interior(master: Master, warm: bool) -> bool:
     """Simplex pivots are slow on full matrices, and many on tall ones. From a nearby answer, only ties take pivots."""
-    rows = len(program.gains) + len(program.linear) - (len(program.owners) if warm else 0)
-    filled = (np.count_nonzero(program.gains) + np.count_nonzero(program.linear)) / (
-        program.gains.size + program.linear.size
+    rows = len(master.gains) + len(master.linear) - (len(master.owners) if warm else 0)
+    filled = (np.count_nonzero(master.gains) + np.count_nonzero(master.linear)) / (
+        master.gains.size + master.linear.size
     )
-    return rows * program.columns > _SMALL and bool(filled > 0.6 or rows > 8 * program.columns)
+    return rows * master.columns > _SMALL and bool(filled > 0.6 or rows > 8 * master.columns)
 
 
 class _WorkingSet:
@@ -111,11 +111,11 @@ class _WorkingSet:
         return self._left >= 0
 
 
-def _best_rows(program: Program, slacks: Array) -> Array:
+def _best_rows(master: Master, slacks: Array) -> Array:
     """One row of each cell that has no slack."""
-    best = np.empty(len(program.owners), dtype=int)
+    best = np.empty(len(master.owners), dtype=int)
     tight = np.flatnonzero(slacks == 0)
-    best[program.cells[tight]] = tight
+    best[master.cells[tight]] = tight
     return best
 
 

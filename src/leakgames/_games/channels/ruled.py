@@ -7,7 +7,7 @@ import numpy as np
 from ..._foundations.columns import Columns
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array, sum_by
-from .base import Bets, Mix, Storage, groups
+from .base import Channels, LinearTerms, Mix, groups
 
 
 def marginal(mix: Mix, replies: Array) -> Mix:
@@ -16,13 +16,13 @@ def marginal(mix: Mix, replies: Array) -> Mix:
     return Mix(actions, sum_by(owners, mix.weights, len(actions)))
 
 
-class Ruled(Storage):
-    def __init__(self, base: Storage, rules: Array):
+class Ruled(Channels):
+    def __init__(self, base: Channels, rules: Array):
         self._base, self._rules = base, rules
-        self._shape = (len(rules), *base._shape[1:])
+        self.shape = (len(rules), *base.shape[1:])
 
-    def channel(self, defence: int, attack: int) -> Array:
-        return self._base._matrix(self._rules[defence, attack], attack)
+    def matrix(self, defence: int, attack: int) -> Array:
+        return self._base.matrix(self._rules[defence, attack], attack)
 
     def _marginals(self, mix: Mix, attacks: Array) -> Iterator[tuple[Mix, Array]]:
         """The mix of actions that meets each attack, with the indices of the attacks that share it."""
@@ -31,33 +31,33 @@ class Ruled(Storage):
         for _, indices in groups(np.array([seen.setdefault(tuple(row), len(seen)) for row in replies.tolist()])):
             yield marginal(mix, self._rules[:, attacks[indices[0]]]), indices
 
-    def _columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
+    def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         for marginal, indices in self._marginals(mix, attacks):
-            for batch in self._base._columns(marginal, attacks[indices], prior):
+            for batch in self._base.columns(marginal, attacks[indices], prior):
                 yield batch._replace(channels=indices[batch.channels])
 
-    def _vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
+    def vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
         values = np.empty(len(attacks), dtype=prior.dtype)
         for marginal, indices in self._marginals(mix, attacks):
-            values[indices] = self._base._vulnerabilities(marginal, attacks[indices], prior, measure)
+            values[indices] = self._base.vulnerabilities(marginal, attacks[indices], prior, measure)
         return values
 
-    def _payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
+    def payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
         payoffs = np.empty((len(defences), len(attacks)), dtype=prior.dtype)
         for index, attack in enumerate(attacks):
             actions, owners = np.unique(self._rules[defences, attack], return_inverse=True)
-            payoffs[:, index] = self._base._payoffs(actions, attacks[index : index + 1], prior, measure)[owners, 0]
+            payoffs[:, index] = self._base.payoffs(actions, attacks[index : index + 1], prior, measure)[owners, 0]
         return payoffs
 
-    def _payouts(self, bets: Bets, defences: Array) -> Array:
-        payouts = np.empty((len(bets.attacks), len(defences)), dtype=bets.stakes.dtype)
-        for attack, rows in groups(bets.attacks):
+    def term_values(self, terms: LinearTerms, defences: Array) -> Array:
+        values = np.empty((len(terms.attacks), len(defences)), dtype=terms.stakes.dtype)
+        for attack, rows in groups(terms.attacks):
             actions, owners = np.unique(self._rules[defences, attack], return_inverse=True)
-            payouts[rows] = self._base._payouts(Bets(*(field[rows] for field in bets)), actions)[:, owners]
-        return payouts
+            values[rows] = self._base.term_values(LinearTerms(*(field[rows] for field in terms)), actions)[:, owners]
+        return values
 
-    def _rational(self) -> Storage:
-        return Ruled(self._base._rational(), self._rules)
+    def rational(self) -> Channels:
+        return Ruled(self._base.rational(), self._rules)
 
-    def _sample(self) -> Iterator[tuple[Array, Array]]:
-        return self._base._sample()
+    def fingerprint_entries(self) -> Iterator[tuple[Array, Array]]:
+        return self._base.fingerprint_entries()

@@ -9,15 +9,15 @@ from ..._foundations.errors import InputError
 from ..._foundations.limits import chunks, require_memory
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array, Numbers, Place, check_sums, rationals, sum_by
-from .base import Bets, Mix, Storage, require_few_fractions
+from .base import Channels, LinearTerms, Mix, require_few_fractions
 
 BYTES_AN_ENTRY = 120  # while the entries are being sorted
 
 
-class Sparse(Storage):
+class Sparse(Channels):
     def __init__(self, shape: tuple[int, int, int, int], where: tuple[Array, ...], values: Array, given: Array):
         """`where` holds the four positions of each entry, and `given` its value as it was typed."""
-        self._shape = shape
+        self.shape = shape
         defences, attacks, secrets, outputs = where
         # A slot is one (attack, output, secret). In slot order, each column's entries stand together.
         slots = self._slot(attacks, outputs, secrets)
@@ -26,13 +26,13 @@ class Sparse(Storage):
         self._values, self._given = values[order], given[order]
 
     def _slot(self, attacks: Array, outputs: Array, secrets: Array) -> Array:
-        return np.asarray((attacks.astype(np.int64) * self._shape[3] + outputs) * self._shape[2] + secrets)
+        return np.asarray((attacks.astype(np.int64) * self.shape[3] + outputs) * self.shape[2] + secrets)
 
     def _entries(self, defences: Array, attacks: Array) -> Iterator[tuple[Array, Array, Array]]:
         """In batches, the entries of these channels: their indices, and those of their defence and attack."""
-        size = self._shape[2] * self._shape[3]
+        size = self.shape[2] * self.shape[3]
         index_of = self._index_of(defences)
-        for part in chunks(len(attacks), len(self._slots) // self._shape[1]):
+        for part in chunks(len(attacks), len(self._slots) // self.shape[1]):
             starts = attacks[part] * size
             attack, entries = _ranges(*np.searchsorted(self._slots, [starts, starts + size]))
             defence = index_of[self._defences[entries]]
@@ -40,30 +40,30 @@ class Sparse(Storage):
             yield entries[kept], defence[kept], attack[kept] + part.start
 
     def _index_of(self, defences: Array) -> Array:
-        index_of = np.full(self._shape[0], -1)
+        index_of = np.full(self.shape[0], -1)
         index_of[defences] = np.arange(len(defences))
         return index_of
 
     def _place(self, entries: Array) -> tuple[Array, Array]:
         """The output and the secret of each entry."""
-        column, secrets = np.divmod(self._slots[entries], self._shape[2])
-        return column % self._shape[3], secrets
+        column, secrets = np.divmod(self._slots[entries], self.shape[2])
+        return column % self.shape[3], secrets
 
-    def channel(self, defence: int, attack: int) -> Array:
+    def matrix(self, defence: int, attack: int) -> Array:
         entries, _, _ = next(self._entries(np.array([defence]), np.array([attack])))
-        require_memory(8 * self._shape[2] * self._shape[3], "one channel as a full matrix")
-        matrix = np.zeros(self._shape[2:], dtype=self._values.dtype)
+        require_memory(8 * self.shape[2] * self.shape[3], "one channel as a full matrix")
+        matrix = np.zeros(self.shape[2:], dtype=self._values.dtype)
         matrix.T[self._place(entries)] = self._values[entries]
         return matrix
 
-    def _columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
+    def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         for entries, defence, attack in self._entries(mix.actions, attacks):
             firsts = np.flatnonzero(np.diff(self._slots[entries], prepend=-1))
             mixed = np.add.reduceat(self._values[entries] * mix.weights[defence], firsts)
             outputs, secrets = self._place(entries[firsts])
             yield from sparse_columns(attack[firsts], outputs, secrets, mixed * prior[secrets])
 
-    def _payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
+    def payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
         def batches() -> Iterator[Columns]:
             for entries, defence, attack in self._entries(defences, attacks):
                 order = np.argsort(defence, kind="stable")
@@ -73,34 +73,34 @@ class Sparse(Storage):
 
         return measure.vulnerabilities(batches(), len(defences) * len(attacks)).reshape(len(defences), -1)
 
-    def _payouts(self, bets: Bets, defences: Array) -> Array:
-        count, width = bets.stakes.shape
-        payouts = np.zeros((count, len(defences)), dtype=self._values.dtype)
+    def term_values(self, terms: LinearTerms, defences: Array) -> Array:
+        count, width = terms.stakes.shape
+        values = np.zeros((count, len(defences)), dtype=self._values.dtype)
         index_of = self._index_of(defences)
-        in_full = width == self._shape[2] and bool((bets.secrets == np.arange(width)).all())
-        firsts = bets.secrets[:, :1] if in_full else bets.secrets
-        for part in chunks(count, width * self._shape[0] // (16 if in_full else 1)):
-            # A bet on every secret reads its column as one run of entries.
-            starts = self._slot(bets.attacks[part, None], bets.outputs[part, None], firsts[part])
+        in_full = width == self.shape[2] and bool((terms.secrets == np.arange(width)).all())
+        firsts = terms.secrets[:, :1] if in_full else terms.secrets
+        for part in chunks(count, width * self.shape[0] // (16 if in_full else 1)):
+            # A term with every secret reads its column as one run of entries.
+            starts = self._slot(terms.attacks[part, None], terms.outputs[part, None], firsts[part])
             ends = starts + (width if in_full else 1)
             run, entries = _ranges(*np.searchsorted(self._slots, [starts.ravel(), ends.ravel()]))
             defence = index_of[self._defences[entries]]
             run, entries, defence = run[defence >= 0], entries[defence >= 0], defence[defence >= 0]
-            bet, term = (run, self._slots[entries] % width) if in_full else np.divmod(run, width)
-            paid = self._values[entries] * bets.stakes[part][bet, term]
-            payouts[part] = sum_by(bet * len(defences) + defence, paid, payouts[part].size).reshape(-1, len(defences))
-        return payouts
+            term, entry = (run, self._slots[entries] % width) if in_full else np.divmod(run, width)
+            paid = self._values[entries] * terms.stakes[part][term, entry]
+            values[part] = sum_by(term * len(defences) + defence, paid, values[part].size).reshape(-1, len(defences))
+        return values
 
     def _where(self) -> tuple[Array, ...]:
-        attacks, outputs, secrets = np.unravel_index(self._slots, (self._shape[1], self._shape[3], self._shape[2]))
+        attacks, outputs, secrets = np.unravel_index(self._slots, (self.shape[1], self.shape[3], self.shape[2]))
         return self._defences, attacks, secrets, outputs
 
-    def _rational(self) -> Storage:
+    def rational(self) -> Channels:
         require_few_fractions(len(self._slots))
-        return exact_sparse(self._shape, self._where(), rationals(self._given))
+        return exact_sparse(self.shape, self._where(), rationals(self._given))
 
-    def _sample(self) -> Iterator[tuple[Array, Array]]:
-        flat = np.ravel_multi_index(self._where(), self._shape)
+    def fingerprint_entries(self) -> Iterator[tuple[Array, Array]]:
+        flat = np.ravel_multi_index(self._where(), self.shape)
         order = np.argsort(flat)
         yield flat[order], self._values[order]
 
@@ -119,6 +119,7 @@ def read_sparse(shape: tuple[int, int, int, int], where: tuple[Array, ...], numb
 
 
 def exact_sparse(shape: tuple[int, int, int, int], where: tuple[Array, ...], values: Array) -> Sparse:
+    """Channels in rationals, with each row scaled to add up to exactly 1."""
     rows = np.ravel_multi_index(where[:3], shape[:3])
     sums = sum_by(rows, values, shape[0] * shape[1] * shape[2])
     values = values if (sums == 1).all() else values / sums[rows]

@@ -12,9 +12,8 @@ from .._foundations.limits import MOST_LISTED, MOST_PAYOFFS, chunks
 from .._foundations.measures.base import Measure
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import Array, fraction, positions, rational, rationals
-from .storage.base import Bets, Mix, Storage, every
-from .storage.model import Model
-from .storage.ruled import Ruled
+from .channels.base import Channels, LinearTerms, Mix, every
+from .channels.ruled import Ruled
 
 
 class Guesses(NamedTuple):
@@ -32,13 +31,13 @@ NO_GUESSES = Guesses(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros((0
 
 
 @dataclass(frozen=True, eq=False)
-class Board:
+class Oracle:
     """All arrays hold floats, or all hold rationals."""
 
-    storage: Storage
+    channels: Channels
     prior: Array
     measure: Measure
-    costs: Array | None  # (1, defender), or (attacker, rule) for rules; None leaves them to the storage
+    costs: Array | None  # (1, defender), or (attacker, rule) for rules; None leaves them to the channels
     attack_costs: Array | None
     visible: bool = False
     cost_weight: Any = 0
@@ -50,18 +49,18 @@ class Board:
 
     @property
     def defence_count(self) -> int:
-        return self.storage._shape[0]
+        return self.channels.shape[0]
 
     @property
     def attack_count(self) -> int:
-        return self.storage._shape[1]
+        return self.channels.shape[1]
 
     @property
     def has_costs(self) -> bool:
-        return self.costs is not None or self.storage.cost(0) is not None
+        return self.costs is not None or self.channels.cost(0) is not None
 
     @cached_property
-    def floor(self) -> Any:
+    def fallback_gain(self) -> Any:
         """What the attacker gains where a guessing rule is silent."""
         return self.prior @ self.measure.fallback()
 
@@ -74,27 +73,27 @@ class Board:
     def certain(self, action: int) -> Mix:
         return Mix(positions([action]), self.zeros(1) + 1)
 
-    def with_rules(self, rules: Array | None) -> "Board":
-        """The board whose defender actions are these rules, if there are any."""
+    def with_rules(self, rules: Array | None) -> "Oracle":
+        """The oracle whose defender actions are these rules, if there are any."""
         if rules is None:
             return self
         costs = None
         if self.has_costs:
             actions, owners = np.unique(rules, return_inverse=True)
             costs = self.costs_of(actions)[0][owners.reshape(rules.shape).T]
-        return replace(self, storage=Ruled(self.storage, rules), costs=costs, _tables={})
+        return replace(self, channels=Ruled(self.channels, rules), costs=costs, _tables={})
 
     def costs_of(self, defences: Array) -> Array:
         if self.costs is not None:
             return self.costs[:, defences]
-        costs = [[fraction(self.storage.cost(int(d)), f"the model's cost({d})") for d in defences]]
+        costs = [[fraction(self.channels.cost(int(d)), f"the model's cost({d})") for d in defences]]
         return rationals(np.array(costs, dtype=object)) if self.exact else np.array(costs, dtype=float)
 
     def cheapest(self) -> int:
         """A defender action of least cost."""
         if not self.has_costs:
             return 0
-        defences = self._defences(self.storage.best_defences(self.bets(NO_GUESSES), self.number(1)))
+        defences = self._defences(self.channels.best_defences(self.linear_terms(NO_GUESSES), self.number(1)))
         return int(defences[self.costs_of(defences).max(axis=0).argmin()])
 
     def charges(self, defences: Array, attacks: Array) -> Array:
@@ -116,18 +115,18 @@ class Board:
                     f"{count_text(self.attack_count)}; the limit is {MOST_LISTED:,} rows and {MOST_PAYOFFS:,} cells"
                 )
             actions = every(self.defence_count, "defender"), every(self.attack_count, "attacker")
-            self._tables["payoffs"] = self.storage._payoffs(*actions, self.prior, self.measure)
+            self._tables["payoffs"] = self.channels.payoffs(*actions, self.prior, self.measure)
         return self._tables["payoffs"]
 
     def payoffs(self, defences: Array, attacks: Array) -> Array:
-        if isinstance(self.storage, Model) and "payoffs" not in self._tables:
-            return self.storage._payoffs(defences, attacks, self.prior, self.measure)
+        if self.channels.lazy and "payoffs" not in self._tables:
+            return self.channels.payoffs(defences, attacks, self.prior, self.measure)
         return np.asarray(self.table()[np.ix_(defences, attacks)])
 
     def vulnerabilities(self, mix: Mix, attacks: Array) -> Array:
         """How each attack fares against the choice by `mix`, costs aside."""
         if not self.visible:
-            return self.storage._vulnerabilities(mix, attacks, self.prior, self.measure)
+            return self.channels.vulnerabilities(mix, attacks, self.prior, self.measure)
         return self.visible_choice(mix, self.payoffs(mix.actions, attacks))
 
     def visible_choice(self, mix: Mix, payoffs: Array) -> Array:
@@ -142,20 +141,20 @@ class Board:
         """Some attacks, among them a best one against `mix`."""
         if self.visible or (self.cost_weight and self.attack_costs is not None):
             return every(self.attack_count, "attacker")
-        return _candidates(self.storage.best_attacks(mix, self.prior, self.measure), self.attack_count, "attacker")
+        return _candidates(self.channels.best_attacks(mix, self.prior, self.measure), self.attack_count, "attacker")
 
-    def bets(self, guesses: Guesses) -> Bets:
-        """The guesses as bets on the channels: each pays its expected gain beyond the floor."""
+    def linear_terms(self, guesses: Guesses) -> LinearTerms:
+        """The guesses as terms on the channels: each pays its expected gain beyond the floor."""
         if not len(guesses.attacks):
-            return Bets(guesses.attacks, guesses.outputs, np.zeros((0, 1), dtype=int), self.zeros(0, 1))
+            return LinearTerms(guesses.attacks, guesses.outputs, np.zeros((0, 1), dtype=int), self.zeros(0, 1))
         gains, secrets = self.measure.gains(guesses.guesses)
         if secrets is None:
             everyone = np.broadcast_to(np.arange(len(self.prior)), gains.shape)
-            return Bets(guesses.attacks, guesses.outputs, everyone, gains * self.prior)
-        return Bets(guesses.attacks, guesses.outputs, secrets, gains * self.prior[secrets])
+            return LinearTerms(guesses.attacks, guesses.outputs, everyone, gains * self.prior)
+        return LinearTerms(guesses.attacks, guesses.outputs, secrets, gains * self.prior[secrets])
 
-    def payouts(self, guesses: Guesses, defences: Array) -> Array:
-        return self.storage._payouts(self.bets(guesses), defences)
+    def guess_gains(self, guesses: Guesses, defences: Array) -> Array:
+        return self.channels.term_values(self.linear_terms(guesses), defences)
 
     def best_defences(
         self, attack: Mix, guesses: Guesses, chances: Array, prices: Array, budget: Any = 0
@@ -167,21 +166,21 @@ class Board:
         """
         price = self.cost_weight + prices.sum()
         if self.visible:
-            defences = self._defences(self.storage.best_visible_defences(attack, self.prior, self.measure, price))
+            defences = self._defences(self.channels.best_visible_defences(attack, self.prior, self.measure, price))
             totals = self.payoffs(defences, attack.actions) @ attack.weights
         else:
-            bets = self.bets(guesses)
-            bets = bets._replace(stakes=bets.stakes * chances[:, None])
-            defences = self._defences(self.storage.best_defences(bets, price))
+            terms = self.linear_terms(guesses)
+            terms = terms._replace(stakes=terms.stakes * chances[:, None])
+            defences = self._defences(self.channels.best_defences(terms, price))
             parts = chunks(len(defences), len(chances) // 8)
-            totals = np.concatenate([self.storage._payouts(bets, defences[part]).sum(axis=0) for part in parts])
-            totals = totals + self.floor
+            totals = np.concatenate([self.channels.term_values(terms, defences[part]).sum(axis=0) for part in parts])
+            totals = totals + self.fallback_gain
         if self.cost_weight:
             totals = totals + attack.weights @ self.charges(defences, attack.actions)
         return defences, totals + prices @ (self.costs_of(defences) - budget) if len(prices) else totals
 
     def _defences(self, found: Any) -> Array:
-        if self.costs is not None and isinstance(self.storage, Model):  # the model cannot price the game's own costs
+        if self.costs is not None and self.channels.trusted_replies:  # the model cannot price the game's own costs
             return every(self.defence_count, "defender")
         return _candidates(found, self.defence_count, "defender")
 

@@ -10,7 +10,7 @@ from ..._games.spending import affordable
 
 
 @dataclass
-class Program:
+class Master:
     """Minimise t over mixes δ, where
 
         z[c] >= gains[r] · δ                     for each row r, with c = cells[r]
@@ -29,7 +29,7 @@ class Program:
     curvature: tuple[Array, Array] | None = None  # (Q, δ₀) adds ½ (δ - δ₀)ᵀ Q (δ - δ₀) to t; interior master only
 
     @classmethod
-    def matrix_game(cls, payoffs: Array) -> "Program":
+    def matrix_game(cls, payoffs: Array) -> "Master":
         nothing, none = np.zeros((0, payoffs.shape[1])), np.zeros(0, dtype=int)
         return cls(nothing, none, none, payoffs, nothing)
 
@@ -37,12 +37,12 @@ class Program:
     def columns(self) -> int:
         return int(self.linear.shape[1])
 
-    def part(self, rows: Array, attacks: Array, columns: Array) -> "Program":
+    def part(self, rows: Array, attacks: Array, columns: Array) -> "Master":
         """The program on some of its rows, attacks and columns, given as masks."""
         cells = attacks[self.owners]
         renumbered = (np.cumsum(cells) - 1)[self.cells[rows]], (np.cumsum(attacks) - 1)[self.owners[cells]]
         gains, linear = (block.compress(columns, axis=1) for block in (self.gains[rows], self.linear[attacks]))
-        return Program(gains, *renumbered, linear, self.costs[:, columns], self.budget)
+        return Master(gains, *renumbered, linear, self.costs[:, columns], self.budget)
 
     def extended(self, point: "Point") -> "Point":
         """An earlier point, with zeros for what has been added since."""

@@ -8,53 +8,42 @@ from typing import Any
 import numpy as np
 
 from ..._foundations.columns import Columns, dense_columns
-from ..._foundations.errors import InputError
-from ..._foundations.labels import AnyLabels, Labels
+from ..._foundations.labels import Labels
 from ..._foundations.limits import chunks
 from ..._foundations.measures.base import Measure, largest
-from ..._foundations.measures.epsilon import Epsilon
 from ..._foundations.numbers import Array, positions, rationals, sum_by
-from .base import Bets, Mix, Storage, groups
-from .model import Model
+from ..axes import Axes
+from .base import Channels, LinearTerms, Mix, groups
+from .lazy import LazyChannels
 from .plans import Plans
 
 _PLANS_A_ROUND = 24
 
 
-class Repeated(Model):
-    def __init__(
-        self, base: Storage, labels: tuple[AnyLabels, ...], runs: int, adaptive: bool, redraw: bool, exact: bool = False
-    ):
-        self._base, self._single, self._runs, self._adaptive, self._redraw = base, labels, runs, adaptive, redraw
-        self._exact = exact
-        defender, attacker, self.secrets, outputs = labels
-        self.defender = Labels(product(defender, repeat=runs)) if redraw else defender
-        self.attacker = self._plans = Plans(attacker, outputs, runs, adaptive)
-        self.outputs = Labels(product(outputs, repeat=runs))
+class Repeated(LazyChannels):
+    def __init__(self, base: Channels, axes: Axes, runs: int, adaptive: bool, redraw: bool, exact: bool = False):
+        """`base` and `axes` are those of one run."""
+        self._base, self._single, self._exact = base, axes, exact
+        self._runs, self._adaptive, self._redraw = runs, adaptive, redraw
+        self._plans = Plans(axes.attacker, axes.outputs, runs, adaptive)
+        self.runs_user_code = base.runs_user_code
+        defender = Labels(product(axes.defender, repeat=runs)) if redraw else axes.defender
+        super().__init__(Axes(defender, self._plans, axes.secrets, Labels(product(axes.outputs, repeat=runs))))
 
     @cached_property
     def _array(self) -> Array:
         """One run's channels as (attack, defence, output, secret)."""
-        defences, attacks = self._base._shape[:2]
-        array = np.array([[self._base._matrix(d, a).T for d in range(defences)] for a in range(attacks)])
+        defences, attacks = self._base.shape[:2]
+        array = np.array([[self._base.matrix(d, a).T for d in range(defences)] for a in range(attacks)])
         return rationals(array) if self._exact else array
 
-    def channel(self, defence: int, attack: int) -> Array:
+    def matrix(self, defence: int, attack: int) -> Array:
         return self._mixed(Mix(np.array([defence]), np.ones(1)), attack).T
-
-    def _check(self, kind: str, measure: Measure) -> None:
-        if kind not in ("IV", "V"):
-            raise InputError(
-                f"game {kind} is not defined for repeated runs, as it leaves open who learns what between them. "
-                "Use game IV."
-            )
-        if isinstance(measure, Epsilon):
-            raise InputError("epsilon is not solved for repeated runs. Runs drawn afresh add their epsilons at most.")
 
     def _start(self, mix: Mix) -> Array:
         """The state is (history, the draws still to be used, secret)."""
-        weights = sum_by(mix.actions, mix.weights, self._shape[0])
-        return np.broadcast_to(weights[None, :, None], (1, len(weights), self._shape[2]))
+        weights = sum_by(mix.actions, mix.weights, self.shape[0])
+        return np.broadcast_to(weights[None, :, None], (1, len(weights), self.shape[2]))
 
     def _step(self, state: Array, channels: Array, run: int) -> Array:
         """Extend each history by one run, whose `channels` are (history, defence, observation, secret)."""
@@ -71,7 +60,7 @@ class Repeated(Model):
             state = self._step(state, self._array[actions], run)
         return state[:, 0]
 
-    def _columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
+    def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         for index, attack in enumerate(attacks.tolist()):
             yield dense_columns(self._mixed(mix, attack).T[None], prior, index)
 
@@ -103,23 +92,23 @@ class Repeated(Model):
             actions.append(best[histories])
         return self._plans.position(np.concatenate(actions))
 
-    def _payouts(self, bets: Bets, defences: Array) -> Array:
+    def term_values(self, terms: LinearTerms, defences: Array) -> Array:
         _, versions, outputs, _ = self._array.shape
-        payouts = np.zeros((len(bets.attacks), len(defences)), dtype=bets.stakes.dtype)
-        for attack, owned in groups(bets.attacks):
-            for part in chunks(len(owned), bets.stakes.shape[1] * len(defences)):
+        values = np.zeros((len(terms.attacks), len(defences)), dtype=terms.stakes.dtype)
+        for attack, owned in groups(terms.attacks):
+            for part in chunks(len(owned), terms.stakes.shape[1] * len(defences)):
                 rows = owned[part]
-                paid: Any = bets.stakes[rows, :, None]
+                paid: Any = terms.stakes[rows, :, None]
                 for run, actions in enumerate(self._plans.actions(attack)):
                     later = self._runs - 1 - run
-                    history, seen = np.divmod(bets.outputs[rows, None] // outputs**later, outputs)
+                    history, seen = np.divmod(terms.outputs[rows, None] // outputs**later, outputs)
                     drawn = defences // versions**later % versions if self._redraw else defences
-                    paid = paid * self._array[actions[history], :, seen, bets.secrets[rows]][:, :, drawn]
-                payouts[rows] = paid.sum(axis=1)
-        return payouts
+                    paid = paid * self._array[actions[history], :, seen, terms.secrets[rows]][:, :, drawn]
+                values[rows] = paid.sum(axis=1)
+        return values
 
-    def _rational(self) -> Storage:
-        return Repeated(self._base._rational(), self._single, self._runs, self._adaptive, self._redraw, exact=True)
+    def rational(self) -> Channels:
+        return Repeated(self._base.rational(), self._single, self._runs, self._adaptive, self._redraw, exact=True)
 
-    def _sample(self) -> Iterator[tuple[Array, Array]]:
-        return self._base._sample()
+    def fingerprint_entries(self) -> Iterator[tuple[Array, Array]]:
+        return self._base.fingerprint_entries()

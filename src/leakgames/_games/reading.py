@@ -1,53 +1,37 @@
-"""The forms in which a game's channels may be given, each read into labels and storage."""
+"""The forms in which a game's channels may be given, each read into axes and `Channels`."""
 
 from collections.abc import Mapping
 from functools import partial
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._foundations.algebra import union, with_outputs, with_secrets
 from .._foundations.channel import Channel, derived, exact_matrix
 from .._foundations.errors import InputError, brief, listing, located
-from .._foundations.labels import AnyLabels, Labels, position_of, read_labels
+from .._foundations.labels import Labels, position_of, read_labels
 from .._foundations.limits import require_memory
 from .._foundations.numbers import Array, as_array
-from .storage.base import Storage
-from .storage.dense import Dense, read_dense
-from .storage.model import Model
+from .axes import Axes
+from .channels.base import Channels
+from .channels.dense import Dense, read_dense
+from .channels.lazy import LazyChannels
+from .channels.modelled import Modelled
+from .model import Model
 
 
-class Axes(NamedTuple):
-    defender: AnyLabels
-    attacker: AnyLabels
-    secrets: Labels
-    outputs: Labels
-
-    @property
-    def shape(self) -> tuple[int, int, int, int]:
-        return self.defender.size, self.attacker.size, self.secrets.size, self.outputs.size
-
-    def place(self, index: tuple[int, ...]) -> str:
-        names = ("defender", "attacker", "secret", "output")
-        return ", ".join(f"{name}={labels[i]}" for name, labels, i in zip(names, self, index))
-
-    def entry(self, index: tuple[int, ...]) -> str:
-        return f"the probability for {self.place(index)}"
-
-    def row(self, index: tuple[int, ...]) -> str:
-        return f"probabilities for {self.place(index)}"
-
-
-def read_channels(channels: Any, labels: dict[str, Any]) -> tuple[Axes, Storage]:
+def read_channels(channels: Any, labels: dict[str, Any]) -> tuple[Axes, Channels]:
     """`labels` holds, for each of the four axes, the labels given or None."""
     if isinstance(channels, Model):
+        channels = Modelled(channels)
+    if isinstance(channels, LazyChannels):
         if given := [name for name in labels if labels[name] is not None]:
             raise InputError(f"a model names its own {given[0]}; leave that argument out")
-        return Axes._make(channels._labels), channels
+        return channels.axes, channels
     if isinstance(channels, Mapping):
         return _from_mapping(channels, labels)
-    if isinstance(channels, Storage):
+    if isinstance(channels, Channels):
         return Axes(**labels), channels
     if isinstance(channels, list | tuple) and channels and all(_is_row_of_channels(row) for row in channels):
         defender = read_labels(labels["defender"], "defender", len(channels))
@@ -62,7 +46,7 @@ def _is_row_of_channels(row: object) -> bool:
     return isinstance(row, list | tuple) and bool(row) and all(isinstance(item, Channel) for item in row)
 
 
-def _from_mapping(channels: Mapping[Any, Any], labels: dict[str, Any]) -> tuple[Axes, Storage]:
+def _from_mapping(channels: Mapping[Any, Any], labels: dict[str, Any]) -> tuple[Axes, Channels]:
     if not channels:
         raise InputError("the game is empty: it has no channels")
     for key in channels:

@@ -5,7 +5,7 @@ Axes are always (defender, attacker, secret, output), and actions are named by p
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +24,8 @@ class Mix(NamedTuple):
     weights: Array
 
 
-class Bets(NamedTuple):
-    """Bet i pays Σ_k stakes[i, k] · C[d, attacks[i]](secrets[i, k], outputs[i]) against defender action d."""
+class LinearTerms(NamedTuple):
+    """Term i is Σ_k stakes[i, k] · C[d, attacks[i]](secrets[i, k], outputs[i]) against defender action d."""
 
     attacks: Array
     outputs: Array
@@ -41,70 +41,71 @@ class Quotient(NamedTuple):
     channels: Array  # (mix, class, output)
 
 
-class Storage(ABC):
-    """The public methods are those of the `Model` protocol. The others have defaults that a subclass can speed up."""
+class Channels(ABC):
+    """A subclass gives `matrix`. The other questions have answers by brute force, which it may speed up."""
 
-    _shape: tuple[int, int, int, int]
+    shape: tuple[int, int, int, int]
+    lazy = False  # worked out on demand, and perhaps too many to go through
+    runs_user_code = False  # so it must stay on the caller's thread
+    trusted_replies = False  # a proof rests on best replies that `verify` cannot recheck
 
     @abstractmethod
-    def channel(self, defence: int, attack: int) -> Array:
-        """The matrix (secret, output) for one pair of actions."""
+    def matrix(self, defence: int, attack: int) -> Array:
+        """The channel (secret, output) for one pair of actions."""
 
-    def cost(self, defence: int) -> float | None:
-        """What a defender action costs, or None if the actions have no costs."""
+    def cost(self, defence: int) -> Any:
+        """What a defender action costs, or None if the channels come without costs."""
         return None
 
     def best_attacks(self, mix: Mix, prior: Array, measure: Measure) -> Iterable[int]:
         """Some attacks, among them one that is best against the hidden choice by `mix`."""
-        return every(self._shape[1], "attacker")
+        return every(self.shape[1], "attacker")
 
-    def best_defences(self, bets: Bets, price: float) -> Iterable[int]:
-        """Some defender actions, among them one for which the bets' total payout plus `price` · cost is least."""
-        return every(self._shape[0], "defender")
+    def best_defences(self, terms: LinearTerms, price: float) -> Iterable[int]:
+        """Some defender actions, among them one for which the sum of the terms plus `price` · cost is least."""
+        return every(self.shape[0], "defender")
 
     def best_visible_defences(self, attack: Mix, prior: Array, measure: Measure, price: float) -> Iterable[int]:
         """Some defender actions, among them one for which the expected payoff plus `price` · cost is least."""
-        return every(self._shape[0], "defender")
+        return every(self.shape[0], "defender")
 
-    def _check(self, kind: str, measure: Measure) -> None:
-        """Refuse what this storage cannot answer."""
+    def require_measure(self, measure: Measure) -> None:
+        """Refuse a measure under which these channels cannot answer."""
         return
 
-    def _quotient(self, attack: int, prior: Array, measure: Measure) -> Quotient | None:
+    def quotient(self, attack: int, prior: Array, measure: Measure) -> Quotient | None:
+        """A small game with the same value, if symmetries give one."""
         return None
 
-    def _matrix(self, defence: int, attack: int) -> Array:
-        return self.channel(int(defence), int(attack))
-
-    def _columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
+    def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         """The columns of the hidden choice by `mix`, for each attack."""
         for index, attack in enumerate(attacks):
-            mixed = np.asarray(sum(self._matrix(defence, attack) * weight for defence, weight in zip(*mix)))
+            mixed = np.asarray(sum(self.matrix(defence, attack) * weight for defence, weight in zip(*mix)))
             yield dense_columns(mixed[None], prior, index)
 
-    def _vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
-        return measure.vulnerabilities(self._columns(mix, attacks, prior), len(attacks))
+    def vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
+        return measure.vulnerabilities(self.columns(mix, attacks, prior), len(attacks))
 
-    def _payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
+    def payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
         certain = np.ones(1, dtype=prior.dtype)
         pure = (Mix(defences[i : i + 1], certain) for i in range(len(defences)))
-        return np.array([self._vulnerabilities(mix, attacks, prior, measure) for mix in pure])
+        return np.array([self.vulnerabilities(mix, attacks, prior, measure) for mix in pure])
 
-    def _payouts(self, bets: Bets, defences: Array) -> Array:
-        """What each bet pays against each defender action."""
-        payouts = np.zeros((len(bets.attacks), len(defences)), dtype=bets.stakes.dtype)
-        for attack, rows in groups(bets.attacks):
+    def term_values(self, terms: LinearTerms, defences: Array) -> Array:
+        """The value of each term against each defender action."""
+        values = np.zeros((len(terms.attacks), len(defences)), dtype=terms.stakes.dtype)
+        for attack, rows in groups(terms.attacks):
             for column, defence in enumerate(defences):
-                chances = self._matrix(defence, attack)[bets.secrets[rows], bets.outputs[rows, None]]
-                payouts[rows, column] = (chances * bets.stakes[rows]).sum(axis=1)
-        return payouts
+                chances = self.matrix(defence, attack)[terms.secrets[rows], terms.outputs[rows, None]]
+                values[rows, column] = (chances * terms.stakes[rows]).sum(axis=1)
+        return values
 
     @abstractmethod
-    def _rational(self) -> "Storage":
+    def rational(self) -> "Channels":
         """The same channels, answering in rationals."""
 
     @abstractmethod
-    def _sample(self) -> Iterator[tuple[Array, Array]]:
+    def fingerprint_entries(self) -> Iterator[tuple[Array, Array]]:
         """What the fingerprint covers: flat positions of non-zero probabilities, in order, and their values."""
 
 

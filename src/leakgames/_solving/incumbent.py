@@ -6,13 +6,13 @@ from typing import Any
 
 from .._foundations.numbers import Array
 from .._foundations.progress import report
-from .._games.board import NO_GUESSES, Board
 from .._games.certificate import Attack
-from .._games.storage.base import Mix
+from .._games.channels.base import Mix
+from .._games.oracle import NO_GUESSES, Oracle
 
 
 @dataclass
-class Outcome:
+class Incumbent:
     """Both strategies are valid at every moment, so a solve may stop anywhere. The bounds only steer the search."""
 
     mix: Mix
@@ -38,6 +38,6 @@ class Outcome:
         report(f"Solving: between {float(self.lower):.9g} and {float(self.upper):.9g}, gap {self.gap:.1e}")
 
 
-def plain_attack(board: Board, mix: Mix, prices: Array) -> Attack:
+def plain_attack(oracle: Oracle, mix: Mix, prices: Array) -> Attack:
     """An attack without a guessing rule."""
-    return Attack(mix, NO_GUESSES, board.zeros(0), prices)
+    return Attack(mix, NO_GUESSES, oracle.zeros(0), prices)
