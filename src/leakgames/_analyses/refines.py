@@ -1,6 +1,7 @@
 """Whether one channel is at least as safe as another, whatever the prior and the measure."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from .._foundations.channel import Channel
 from .._foundations.errors import InputError
 from .._foundations.measures.linear import Gain
 from .._foundations.numbers import EPSILON, Array
+from .._solving.highs import in_own_thread
 
 _TOLERANCE = 1e-9
 _MOST_ENTRIES = 20_000_000
@@ -56,12 +58,14 @@ def _nearest_processing(safer: Array, other: Array) -> tuple[Array, Array]:
     errors = sparse.identity(safer.size)
     products = sparse.kron(sparse.csr_array(other * scale), sparse.identity(targets))
     sums = sparse.kron(sparse.identity(sources), np.full((1, targets), scale))
-    result = linprog(
+    program = partial(
+        linprog,
         np.r_[np.zeros(sources * targets), np.ones(2 * safer.size)],
         A_eq=sparse.bmat([[products, errors, -errors], [sums, None, None]], format="csr"),
         b_eq=np.r_[safer.ravel(), np.ones(sources)] * scale,
         options={"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
     )
+    result = in_own_thread(program)
     if result.x is None or result.eqlin is None:
         raise InputError(f"the linear program that compares these channels failed: {result.message}")
     processing = np.maximum(result.x[: sources * targets].reshape(sources, targets), 0)

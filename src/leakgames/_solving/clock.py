@@ -23,6 +23,10 @@ class Clock:
         self._deadline = time.monotonic() + seconds
         self.stopped: str | None = None
 
+    def remaining(self) -> float:
+        """Seconds until the time limit."""
+        return max(0.0, self._deadline - time.monotonic())
+
     def check(self) -> None:
         """Leave the enclosing `running` block if it is time to stop."""
         if self.stopped or time.monotonic() >= self._deadline:

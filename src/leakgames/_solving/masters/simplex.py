@@ -6,19 +6,18 @@ import numpy as np
 
 from ..._foundations.numbers import Array
 from ..clock import Clock
+from ..highs import new_highs, run_highs
 from .differences import Differences
 from .master import Master, Point
 
-_OPTIONS = {
-    "output_flag": False,
-    "presolve": "off",  # so that a run which is cut short resumes from its basis
+_OPTIONS: dict[str, int | float | str] = {
+    "presolve": "off",
     "solver": "simplex",
     "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no set-up for a suggested basis
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
 }
-_SLICE = 0.5  # seconds; HiGHS ignores Ctrl-C, so it runs for this long at a time
 _MAGNIFICATION = 64  # its tolerances are absolute, so larger values are solved more finely
 
 
@@ -31,7 +30,7 @@ def simplex(master: Master, start: Point | None, accuracy: float, clock: Clock) 
         totals = master.totals(start)
         if totals.min() < totals @ start.mix - 1e-9 * form.size:  # new columns, for which primal simplex is faster
             highs.setOptionValue("simplex_strategy", 4)
-    if not _run(highs, clock):
+    if not run_highs(highs, clock):
         return None
     solution = highs.getSolution()
     ends = np.cumsum([len(form.gains), len(form.linear), len(form.costs)])
@@ -42,7 +41,7 @@ def simplex(master: Master, start: Point | None, accuracy: float, clock: Clock) 
 
 def optimal_basis(master: Master, clock: Clock) -> Array | None:
     """The basic variables of a matrix game, numbered: t, then δ, then a slack for each row."""
-    if not _run(highs := _model(Differences(master)), clock):
+    if not run_highs(highs := _model(Differences(master)), clock):
         return None
     _, basic = highs.getBasicVariables()
     return np.sort(np.where(basic >= 0, basic, master.columns - basic))
@@ -50,8 +49,6 @@ def optimal_basis(master: Master, clock: Clock) -> Array | None:
 
 def _model(form: Differences) -> Any:
     """The columns are t, δ and z. The rows are the guesses, the attacks, the budgets, and Σ δ = 1."""
-    import highspy
-
     guesses, attacks, cells, first_cell = len(form.gains), len(form.linear), len(form.owners), 1 + form.gains.shape[1]
     block = np.vstack([form.gains, form.linear, form.costs, np.ones(first_cell - 1)]) * _MAGNIFICATION
     rows, columns = np.nonzero(block)
@@ -66,9 +63,7 @@ def _model(form: Differences) -> Any:
     lowest, highest = np.full(len(block), -np.inf), np.zeros(len(block))
     lowest[-1] = highest[-1] = _MAGNIFICATION
 
-    highs = highspy.Highs()
-    for name, value in _OPTIONS.items():
-        highs.setOptionValue(name, value)
+    highs = new_highs(**_OPTIONS)
     if form.costs.max(initial=0) < 1e3:  # then the program is well scaled already, and scaling again costs time
         highs.setOptionValue("simplex_scale_strategy", 0)
     highs.setOptionValue("simplex_iteration_limit", 1000 + 20 * sum(block.shape))
@@ -103,16 +98,3 @@ def _suggest_basis(highs: Any, form: Differences, start: Point, played: Array) -
     basis.row_status = [status.kUpper if flag else status.kBasic for flag in tight.tolist()]
     basis.alien = True
     highs.setBasis(basis)
-
-
-def _run(highs: Any, clock: Clock) -> bool:
-    import highspy
-
-    status, span = highspy.HighsModelStatus.kTimeLimit, _SLICE
-    while status == highspy.HighsModelStatus.kTimeLimit:
-        clock.check()
-        highs.setOptionValue("time_limit", highs.getRunTime() + span)
-        highs.run()
-        status = highs.getModelStatus()
-        span *= 1 if highs.getInfo().simplex_iteration_count else 2  # a slice can go by in setting up
-    return bool(status == highspy.HighsModelStatus.kOptimal)
