@@ -64,17 +64,25 @@ def read_bytes(path: Path, limit: int) -> bytes:
         size = os.fstat(file.fileno()).st_size
         if size > limit:
             raise InputError(f"it has {size / MIB:,.0f} MiB; the limit is {limit // MIB:,} MiB")
-        if file.peek(2)[:2] != b"\x1f\x8b":  # a pipe or device has no size to go by
-            return path.read_bytes() if size else _read_within(file, lambda: min(limit, FREELY_UNPACKED), "it has")
-        import gzip
-        import zlib
+        if file.peek(2)[:2] == b"\x1f\x8b":
+            return _read_gzip(file, limit, is_pipe=not size)
+        if not size:  # a pipe or device has no size to go by
+            return _read_within(file, lambda: min(limit, FREELY_UNPACKED), "it has")
+        return path.read_bytes()
 
-        try:
-            return _read_within(
-                gzip.open(file), lambda: min(limit, unpacked_limit(size and file.tell())), "it unpacks to"
-            )
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise InputError(f"its gzip data is damaged or cut short ({error})") from None
+
+def _read_gzip(file: BufferedIOBase, limit: int, is_pipe: bool) -> bytes:
+    import gzip
+    import zlib
+
+    def limit_so_far() -> int:
+        packed = 0 if is_pipe else file.tell()
+        return min(limit, unpacked_limit(packed))
+
+    try:
+        return _read_within(gzip.open(file), limit_so_far, "it unpacks to")
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"its gzip data is damaged or cut short ({error})") from None
 
 
 def unpacked_limit(size: int, free: int = FREELY_UNPACKED) -> int:
@@ -85,7 +93,8 @@ def _read_within(file: BufferedIOBase, limit: Callable[[], int], verb: str) -> b
     pieces: list[bytes] = []
     size = 0
     while piece := file.read(16 * MIB):
-        if (size := size + len(piece)) > limit():
+        size += len(piece)
+        if size > limit():
             raise InputError(
                 f"{verb} over {limit() // MIB:,} MiB, its limit. If that is right, give it as a plain file."
             )
@@ -122,8 +131,11 @@ def as_utf8(data: bytes, name: str) -> bytes:
             data = data.decode(encoding).encode()
         except UnicodeDecodeError as error:
             raise InputError(f"it looks like {encoding} text, but byte {error.start:,} is not") from None
-    if 0 in data and 0 in (data := data.rstrip(b"\0")):
-        raise InputError("it is not text, or is damaged: it has zero bytes in it")
+    if b"\0" in data:
+        data = data.rstrip(b"\0")
+        if b"\0" in data:
+            raise InputError("it is not text, or is damaged: it has zero bytes in it")
+        note(f"{name} ends in zero bytes, which were left out. Was it cut short while it was written?")
     if not data.isascii():
         data = _from_code_page(data, name).replace(codecs.BOM_UTF8, b"")
     if b"\r" in data:
@@ -160,7 +172,8 @@ def _from_code_page(data: bytes, name: str) -> bytes:
     if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data):
         from charset_normalizer import from_bytes
 
-        encoding = match.encoding if (match := from_bytes(data).best()) else "latin-1"
+        match = from_bytes(data).best()
+        encoding = match.encoding if match else "latin-1"
     note(f"{name} is not UTF-8, and was read as {encoding}. If its labels look wrong, save it as UTF-8.")
     try:
         return data.decode(encoding).encode()

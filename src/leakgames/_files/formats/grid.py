@@ -25,6 +25,7 @@ def read_grid(table: Table) -> Game:
     if table.in_parentheses:
         raise InputError("it holds leakiEst samples or a prior, not a channel. Use estimate for samples.")
     rows, margin = table.block()
+    table.require_values()
     if (
         "secret" in (headings := [heading(cell) for cell in rows[0].cells])[1:]
     ):  # the labels are not in the first column

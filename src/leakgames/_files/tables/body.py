@@ -25,6 +25,7 @@ class Body:
         self._table, self._header, self._names = table, header, wanted
         self._first = header.line + 1 if header else table.untitled()[0].line
         self._width = len((header or table.untitled()[0]).cells)
+        table.require_values(wanted, self._first)
         if next(self._rows(), None) is None:
             raise InputError("it has a header, but no rows")
         self.floats: dict[int, Array] = {}

@@ -24,30 +24,59 @@ def is_numeral(text: str) -> bool:
     return bool(_WITH_POINT.fullmatch(text) or _WITH_COMMA.fullmatch(text) or _FRACTION.fullmatch(text))
 
 
-def decimal_mark(texts: Sequence[str], delimiter: str, place: Callable[[int], str]) -> str:
-    """The decimal mark of a column whose numbers may be large, where 1,234 can be read in two ways."""
-    first: dict[tuple[bool, bool], int] = {}
+def is_ambiguous(text: str) -> bool:
+    """Such as 1,234 or 1.234, whose mark may set off decimals or thousands."""
+    return ("." in text or "," in text) and bool(_WITH_POINT.fullmatch(text) and _WITH_COMMA.fullmatch(text))
+
+
+def decimal_mark(texts: Sequence[str], delimiter: str, place: Callable[[int], str], counts: bool = False) -> str:
+    """The decimal mark of a column whose numbers may be large, or "" if none of them can be read in two ways.
+
+    The column's other numbers show the mark, or else the delimiter does. `counts` seldom have decimals, so for them
+    the delimiter is not enough.
+    """
+    shown: set[str] = set()
+    ambiguous = None
     for index, text in enumerate(texts):
-        if "." in text or "," in text:
-            first.setdefault((bool(_WITH_POINT.fullmatch(text)), bool(_WITH_COMMA.fullmatch(text))), index)
-    point, comma, either = first.get((True, False)), first.get((False, True)), first.get((True, True))
-    if either is None or (point is None) != (comma is None):
-        return "" if either is None else "." if comma is None else ","
-    text = texts[either]
-    if point is None and "," in text and delimiter == ";":  # semicolons are what decimal commas bring
-        return ","
-    if point is None and "." in text and (delimiter != ";" or all("." in other for other in texts)):
-        return "."
+        if "." not in text and "," not in text:
+            continue
+        point, comma = _WITH_POINT.fullmatch(text), _WITH_COMMA.fullmatch(text)
+        if point and comma:
+            ambiguous = index if ambiguous is None else ambiguous
+        elif point or comma:
+            shown.add("." if point else ",")
+    if ambiguous is None:
+        return ""
+    if len(shown) == 1:
+        return shown.pop()
+    text = texts[ambiguous]
+    if not shown and not counts and _is_usual_mark(text, texts, delimiter):
+        return "." if "." in text else ","
+    small, large = text.replace(",", "."), text.replace(",", "").replace(".", "")
+    if not small.endswith("%"):
+        small = small.rstrip("0").rstrip(".")
     raise InputError(
-        f"{place(either)} is {brief(text)}, which could have a decimal mark or a thousands mark. "
-        "Write the numbers without thousands marks, and with a decimal point."
+        f"{place(ambiguous)} is {brief(text)}, which could have a decimal mark or a thousands mark: {small} or "
+        f"{large}. Write the numbers without thousands marks, and decimals with a point and not exactly three digits."
     )
+
+
+def _is_usual_mark(text: str, texts: Sequence[str], delimiter: str) -> bool:
+    """Whether the mark in `text` is the decimal one in files with this delimiter."""
+    if "," in text:
+        return delimiter == ";"  # semicolons are what decimal commas bring
+    if delimiter not in (";", "\t"):
+        return True
+    # These delimiters serve in every country. Beside 300, the number 1.200 may well be 1200.
+    return all("." in other or other == "0" or not is_numeral(other) for other in texts)
 
 
 def standard(text: str, mark: str = "") -> str | None:
     """The numeral as Python writes it, or None if it is none. Without a `mark`, a lone point or comma is decimal."""
     readings = [(".", ",", _WITH_POINT), (",", ".", _WITH_COMMA)]
-    for decimal, group, pattern in readings[::-1] if mark == "," or (not mark and "." not in text) else readings:
+    if mark == "," or (not mark and "." not in text):
+        readings.reverse()
+    for decimal, group, pattern in readings:
         if pattern.fullmatch(text):
             return text.translate(_DROP_GAPS).replace(group, "").replace(decimal, ".")
     return text if _FRACTION.fullmatch(text) else None

@@ -4,22 +4,23 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from ..._foundations.errors import InputError
+from ..._foundations.errors import InputError, brief, note
 from ..source import LARGEST_TABLE, MIB, as_utf8, read_bytes, suffix
-from .workbook import read_sheet
+from .workbook import Fault, read_sheet
 
 MOST_COLUMNS = 100_000
 LONGEST_LINE = 16 * MIB
 _HEAD = 2_000
 _DELIMITERS = "\t;|,"  # a comma comes last, as it may be a decimal comma
 _SPACES = " \t\n\u00a0\u200b\u202f\u3000"
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|N[VB]|[A-Z]+(/0)?[!?])")
 
 ROLES = ("defender", "attacker", "secret", "output", "probability", "count", "prior", "cost", "attack_cost")
 
@@ -35,12 +36,36 @@ class Table:
     delimiter: str = ""
     data: bytes = b""  # the text, for a faster pass over a large one
     in_parentheses: bool = False  # leakiEst's pairs
+    name: str = ""  # the file's
+    faults: Sequence[Fault] = ()  # a workbook's cells that look empty, but are not
 
     @cached_property
     def head(self) -> list[Row]:
         if not (head := list(islice(self.rows(), _HEAD))):
+            self.require_values()
             raise InputError("it is empty")
         return head
+
+    def require_values(self, columns: Collection[int] | None = None, first_line: int = 1) -> None:
+        """Refuse an error or an uncalculated formula in the columns that are read; by default, in any."""
+        for fault in self.faults:
+            if fault.line >= first_line and (columns is None or fault.column in columns):
+                raise InputError(f"{fault}. {fault.mend}")
+
+    def note(self, message: str) -> None:
+        """Python shows each text only once, so a note must name its file."""
+        note(f"{self.name}: {message}")
+
+    def note_title(self, first_line: int) -> None:
+        """Say what was left out above the table's first line."""
+        title = [row for row in self.head if row.line < first_line]
+        if not title:
+            return
+        text = brief(", ".join(filter(None, title[0].cells)))
+        if len(title) == 1:
+            self.note(f"line {title[0].line}, {text}, was left out as a title")
+        else:
+            self.note(f"lines {title[0].line} to {title[-1].line}, from {text} on, were left out as a title")
 
     def untitled(self) -> list[Row]:
         """The head, without the lone cells above a wider table."""
@@ -79,22 +104,29 @@ def read_table(path: Path, headings: Collection[str] = ()) -> Table:
         raise InputError("it is an old .xls workbook, or one with a password. Save it as .xlsx or .csv.")
     if data.startswith(b"PK\3\4") or (suffix(path) == ".xlsx" and data.startswith(b"PK")):
         sheet = read_sheet(data, path.name, matches)
-        return Table(lambda: _kept(enumerate(sheet, 1)))
-    data = as_utf8(data, path.name)
-    if any(
-        data.find(b"\n", start, start + LONGEST_LINE) < 0 for start in range(0, len(data) - LONGEST_LINE, LONGEST_LINE)
-    ):
-        raise InputError(f"it has a line of over {LONGEST_LINE // MIB} MiB, which is the limit")
+        return Table(lambda: _kept(enumerate(sheet.rows, 1)), name=path.name, faults=sheet.faults)
+    table = _from_text(as_utf8(data, path.name), matches)
+    table.name = path.name
+    return table
+
+
+def _from_text(data: bytes, matches: Callable[[list[list[str]]], int]) -> Table:
+    for start in range(0, len(data) - LONGEST_LINE, LONGEST_LINE):
+        if data.find(b"\n", start, start + LONGEST_LINE) < 0:
+            raise InputError(f"it has a line of over {LONGEST_LINE // MIB} MiB, which is the limit")
     if stated := re.match(rb'"?sep=([^"\n])"?\n', data, re.IGNORECASE):
         return _delimited(data[stated.end() - 1 :], stated[1].decode("latin-1"))
     lines = [line.decode() for line in islice(filter(bytes.strip, io.BytesIO(data)), 100)]
     content = [line.strip() for line in lines if not line.lstrip().startswith(("//", "#"))]
-    if sum(bool(re.fullmatch(r"\([^()|]*,[^()|]*\)", line)) for line in content) > len(content) / 2:
+    pairs = [line for line in content if re.fullmatch(r"\([^()|]*,[^()|]*\)", line)]
+    if len(pairs) > len(content) / 2:
         table = _delimited(re.sub(rb"(?m)^[ \t]*(?://.*|\((.*)\)[ \t]*)$", rb"\1", data), ",")
         table.in_parentheses = True
         return table
     delimiter = _delimiter(lines, matches)
-    return _delimited(re.sub(rb"(?m)^[ \t]*//.*$", b"", data) if delimiter == "|" else data, delimiter)
+    if delimiter == "|":  # the comments of a leakiEst channel may have bars in them
+        data = re.sub(rb"(?m)^[ \t]*//.*$", b"", data)
+    return _delimited(data, delimiter)
 
 
 def _delimiter(lines: list[str], matches: Callable[[list[list[str]]], int]) -> str:
@@ -117,16 +149,17 @@ def _delimiter(lines: list[str], matches: Callable[[list[list[str]]], int]) -> s
     if fit(best) > (1, False):
         return best
     spaced = [line for line in lines if re.search(r"\S +[\d.]\S*$", line.rstrip())]
-    return " " if 2 * len(spaced) > len(lines) and not any(mark in "".join(spaced) for mark in ";\t") else ","
+    if 2 * len(spaced) > len(lines) and not any(";" in line or "\t" in line for line in spaced):
+        return " "
+    return ","
 
 
 def _delimited(data: bytes, delimiter: str) -> Table:
     def records() -> Iterator[tuple[int, list[str]]]:
         text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
-        reader, line = (
-            csv.reader(map(str.lstrip, text) if delimiter == " " else text, delimiter=delimiter, skipinitialspace=True),
-            1,
-        )
+        lines = map(str.lstrip, text) if delimiter == " " else text
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        line = 1
         try:
             for cells in reader:
                 if reader.line_num > line and data.count(b'"') % 2:
@@ -153,4 +186,7 @@ def _kept(records: Iterator[tuple[int, list[str]]]) -> Iterator[Row]:
 
 def _is_comment(cells: list[str]) -> bool:
     """Only a lone cell, since a label may start with # too."""
-    return len(cells) == 1 and cells[0].lstrip().startswith(("#", "//"))
+    if len(cells) != 1:
+        return False
+    text = cells[0].strip()
+    return text.startswith(("#", "//")) and not _SPREADSHEET_ERROR.fullmatch(text)
