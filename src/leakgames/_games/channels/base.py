@@ -12,7 +12,7 @@ import numpy as np
 from ..._foundations.columns import Columns, dense_columns
 from ..._foundations.errors import InputError
 from ..._foundations.labels import count_text, require_listable
-from ..._foundations.limits import MOST_EXACT
+from ..._foundations.limits import MOST_EXACT, chunks
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array
 
@@ -31,6 +31,16 @@ class LinearTerms(NamedTuple):
     outputs: Array
     secrets: Array
     stakes: Array
+
+
+class Entries(NamedTuple):
+    """Non-zero probabilities. Defences and attacks are numbered by their places among those that were asked for."""
+
+    defences: Array
+    attacks: Array
+    secrets: Array
+    outputs: Array
+    chances: Array
 
 
 class Quotient(NamedTuple):
@@ -82,6 +92,14 @@ class Channels(ABC):
         for index, attack in enumerate(attacks):
             mixed = np.asarray(sum(self.matrix(defence, attack) * weight for defence, weight in zip(*mix)))
             yield dense_columns(mixed[None], prior, index)
+
+    def entries(self, defences: Array, attacks: Array) -> Iterator[Entries]:
+        """The non-zero probabilities of these channels, in batches."""
+        for index, attack in enumerate(attacks.tolist()):
+            for part in chunks(len(defences), self.shape[2] * self.shape[3]):
+                block = np.array([self.matrix(defence, attack) for defence in defences[part].tolist()])
+                drawn, secrets, outputs = where = np.nonzero(block)
+                yield Entries(drawn + part.start, np.full(len(drawn), index), secrets, outputs, block[where])
 
     def vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
         return measure.vulnerabilities(self.columns(mix, attacks, prior), len(attacks))

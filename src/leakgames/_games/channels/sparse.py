@@ -9,7 +9,7 @@ from ..._foundations.errors import InputError
 from ..._foundations.limits import chunks, require_memory
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array, Numbers, Place, check_sums, rationals, sum_by
-from .base import Channels, LinearTerms, Mix, require_few_fractions
+from .base import Channels, Entries, LinearTerms, Mix, require_few_fractions
 
 BYTES_AN_ENTRY = 120  # while the entries are being sorted
 
@@ -55,6 +55,11 @@ class Sparse(Channels):
         matrix = np.zeros(self.shape[2:], dtype=self._values.dtype)
         matrix.T[self._place(entries)] = self._values[entries]
         return matrix
+
+    def entries(self, defences: Array, attacks: Array) -> Iterator[Entries]:
+        for entries, defence, attack in self._entries(defences, attacks):
+            outputs, secrets = self._place(entries)
+            yield Entries(defence, attack, secrets, outputs, self._values[entries])
 
     def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         for entries, defence, attack in self._entries(mix.actions, attacks):
