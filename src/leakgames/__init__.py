@@ -1,19 +1,21 @@
 """Which random mix of a system's versions leaks least, what it costs, what the best attack is, and a proof."""
 
 from . import models, plots
-from ._analyses.capacity import capacity
-from ._analyses.compare import compare
-from ._analyses.evaluate import evaluate
-from ._analyses.frontier import frontier
-from ._analyses.refines import refines
+from ._analyses.capacity import Capacity, capacity
+from ._analyses.compare import Comparison, compare
+from ._analyses.estimation.estimate import Estimate
+from ._analyses.evaluate import Evaluation, evaluate
+from ._analyses.frontier import Frontier, frontier
+from ._analyses.refines import Refinement, refines
 from ._analyses.repeated import repeated
-from ._files.load import estimate, load, load_solution
+from ._analyses.verify import verify
+from ._files.load import estimate, load
 from ._files.save import save
+from ._files.saved import load_solution
 from ._foundations.algebra import cascade, equivalent, hidden_choice, parallel, visible_choice
 from ._foundations.channel import Channel
-from ._foundations.display import Displayed as _Displayed
 from ._foundations.errors import InputError
-from ._foundations.leakage import leakage
+from ._foundations.leakage import Leakage, leakage
 from ._foundations.measures.convex import Convex
 from ._foundations.measures.epsilon import Epsilon
 from ._foundations.measures.linear import Gain
@@ -21,20 +23,26 @@ from ._foundations.version import __version__
 from ._games.game import Game
 from ._games.programs.chance import choose, flip
 from ._games.solution import Solution
-from ._games.verify import verify
-from ._presentation.notebook import as_html as _as_html
+from ._games.verify import Verdict
+from ._presentation import views as _views  # noqa: F401 (the results' views register themselves)
 from ._solving.solve import solve
 
-_Displayed._render_html = _as_html
-
 __all__ = [
+    "Capacity",
     "Channel",
+    "Comparison",
     "Convex",
     "Epsilon",
+    "Estimate",
+    "Evaluation",
+    "Frontier",
     "Gain",
     "Game",
     "InputError",
+    "Leakage",
+    "Refinement",
     "Solution",
+    "Verdict",
     "__version__",
     "capacity",
     "cascade",

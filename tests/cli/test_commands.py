@@ -40,7 +40,8 @@ def test_solve_in_words(run):
     status, output, errors = run("solve", GAME)
     assert (status, errors) == (0, "")
     assert output.startswith(
-        "Run these 2 versions at random. The best attacker then guesses the secret 71.4% of the time (50%"
+        "Run these 2 versions at random, against an attacker who watches one run. "
+        "The best attacker then guesses the secret 71.4% of the time (50%"
     )
     assert "every prior and every non-negative gain function" in output
     assert "every prior" not in run("solve", GAME, "--prior", "0.4,0.6")[1]

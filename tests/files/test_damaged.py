@@ -11,10 +11,10 @@ from functools import cache
 import numpy as np
 import openpyxl
 import pytest
+from leakgames._files.writers import as_json
 from samples import ROOT, as_array, running
 
 import leakgames as lg
-from leakgames._files.formats.results import as_json
 from leakgames._files.tables import body
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")

@@ -11,6 +11,7 @@ from samples import KINDS, ROOT, RUNNING, awkward_game, running
 
 import leakgames as lg
 from leakgames._games.bounds import bounds
+from leakgames._games.game import data_of
 from leakgames._games.solution import certified
 
 
@@ -88,8 +89,8 @@ def test_no_guessing_rule_proves_too_much(seed, measure):
     for _ in range(10):
         guesses = attack.guesses._replace(guesses=random.permutation(attack.guesses.guesses))
         forged = with_attack(solution, guesses=guesses, chances=attack.chances * random.random(len(attack.chances)))
-        assert bounds(game._oracle, solution.problem, forged.certificate).lower <= solution.upper
-        assert lg.verify(game, certified(game, solution.problem, forged.certificate))
+        assert bounds(data_of(game).oracle(), solution.problem, forged.certificate).lower <= solution.upper
+        assert lg.verify(game, certified(data_of(game), solution.problem, forged.certificate))
 
 
 def test_verify_runs_without_the_solver(run, write):
@@ -107,7 +108,7 @@ def test_verify_runs_without_the_solver(run, write):
 def test_a_huge_price_does_not_loosen_the_upper_bound():
     game = running(costs=[1, 1])
     solution = with_attack(lg.solve(game, budget=1), prices=np.array([1e15]))
-    honest = certified(game, solution.problem, solution.certificate)
+    honest = certified(data_of(game), solution.problem, solution.certificate)
     assert lg.verify(game, honest)
     assert "upper" in lg.verify(game, replace(honest, upper=0.7, value=0.7, vulnerability=0.7)).reason
 
@@ -116,9 +117,11 @@ def test_an_underflow_is_no_infinite_ratio():
     game = lg.Game([[[[0.6, 0.4], [0.4, 0.6]]], [[[0.9, 0.1], [0.1, 0.9]]]], measure="epsilon")
     solution = lg.solve(game)
     forged = with_attack(solution, chances=np.full_like(solution.certificate.attack.chances, 5e-324))
-    assert bounds(game._oracle, solution.problem, forged.certificate).lower <= solution.upper
+    assert bounds(data_of(game).oracle(), solution.problem, forged.certificate).lower <= solution.upper
 
 
 def test_the_order_of_a_rules_attacks_is_checked():
     solution = lg.solve(running(), "VIm")
-    assert "another order" in lg.verify(running(), replace(solution, _attacks=solution._attacks[::-1])).reason
+    defence = solution.certificate.defence
+    certificate = replace(solution.certificate, defence=replace(defence, attacks=defence.attacks[::-1]))
+    assert "another order" in lg.verify(running(), replace(solution, certificate=certificate)).reason

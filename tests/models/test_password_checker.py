@@ -6,6 +6,7 @@ import pytest
 from samples import KINDS, as_array
 
 import leakgames as lg
+from leakgames._games.game import data_of
 from leakgames._games.channels.base import LinearTerms, Mix
 
 
@@ -36,14 +37,15 @@ def test_the_model_is_the_program(measure):
     np.testing.assert_allclose(model.payoffs(), program.payoffs(), atol=1e-12)
     ours, theirs = lg.compare(model, **options), lg.compare(program, **options)
     for kind in KINDS:
-        assert ours[kind].value == pytest.approx(theirs[kind].value, abs=1e-9 * model._measure.scale)
+        assert ours[kind].value == pytest.approx(theirs[kind].value, abs=1e-9 * data_of(model).measure.scale)
         assert "model's own best replies" in lg.verify(model, ours[kind]).reason
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_best_replies_against_enumeration(seed):
     random = np.random.default_rng(seed)
-    oracle = lg.models.password_checker(7, random.dirichlet([0.2 + seed] * 128), constant_time=True)._oracle
+    game = lg.models.password_checker(7, random.dirichlet([0.2 + seed] * 128), constant_time=True)
+    oracle = data_of(game).oracle()
     model, prior, measure, orders, guesses = (
         oracle.channels,
         oracle.prior,

@@ -1,12 +1,15 @@
 """The most that a channel can leak, over all priors."""
 
+from __future__ import annotations
+
 import math
-from typing import Self
 
 import numpy as np
 
-from .._foundations.channel import Channel, require_channel
+from .._foundations.channel import ChannelLike, require_channel
+from .._foundations.display import Displayed
 from .._foundations.errors import InputError, note
+from .._foundations.labels import Labels
 from .._foundations.measures import read_measure
 from .._foundations.numbers import EPSILON, Array
 
@@ -14,38 +17,57 @@ _TOLERANCE = 1e-10
 _LARGEST_SYSTEM = 4_000
 
 
-class Capacity(float):
-    """A number that also carries its bounds, its value in `bits`, and a `prior` that reaches `lower`."""
+class Capacity(float, Displayed):
+    """The most that one output of a channel can leak. It is a float, and says how it was reached.
+
+    Attributes:
+        lower: The capacity is at least this.
+        upper: It is at most this.
+        bits: The capacity in bits. Under "bayes" that is the log of the number itself.
+        prior: A prior under which the channel leaks `lower`.
+        secrets: The labels that `prior` is in the order of.
+        measure: "bayes" or "shannon".
+    """
 
     lower: float
     upper: float
     bits: float
     prior: Array
-
-    @classmethod
-    def _proved(cls, value: float, lower: float, upper: float, bits: float, prior: Array) -> Self:
-        capacity = cls(value)
-        rounding = EPSILON * (64 + len(prior)) * max(1, value)
-        capacity.lower, capacity.upper = max(0.0, lower - rounding), upper + rounding
-        capacity.bits, capacity.prior = bits, prior
-        return capacity
+    secrets: Labels
+    measure: str
 
 
-def capacity(channel: Channel, measure: str = "bayes") -> Capacity:
-    """For "bayes", the largest multiplicative leakage, which also bounds that of every non-negative gain function.
-    For "shannon", the largest mutual information, in bits.
+def capacity(channel: ChannelLike, measure: str = "bayes") -> Capacity:
+    """The most that one output of a channel can leak, whatever the prior.
+
+    Args:
+        channel: A `Channel`, or its matrix.
+        measure: With "bayes", the largest factor by which watching multiplies the chance of a right guess. That also
+            bounds the factor for every gain function without negative gains. With "shannon", the largest mutual
+            information, in bits.
+
+    Returns:
+        The number, with its bounds and a prior that reaches it.
+
+    >>> lg.capacity([[0.75, 0.25], [0.25, 0.75]])
+    1.5
     """
     channel = require_channel(channel, "the channel")
     matrix, name = channel.matrix, read_measure(measure, channel.secrets).name
     if name == "bayes":
-        value = math.fsum(matrix.max(axis=0))
-        return Capacity._proved(value, value, value, math.log2(value), np.full(len(matrix), 1 / len(matrix)))
-    if name != "shannon":
+        lower = upper = math.fsum(matrix.max(axis=0))
+        bits, prior = math.log2(upper), np.full(len(matrix), 1 / len(matrix))
+    elif name == "shannon":
+        lower, upper, prior = _shannon(matrix[:, matrix.max(axis=0) > 1e-200])
+        bits = upper
+        if upper - lower > 1e-8:
+            note(f"the Shannon capacity is known only to lie between {lower:.10g} and {upper:.10g} bits")
+    else:
         raise InputError(f"capacity is defined here for the measures bayes and shannon, not for {name}")
-    lower, upper, prior = _shannon(matrix[:, matrix.max(axis=0) > 1e-200])
-    if upper - lower > 1e-8:
-        note(f"the Shannon capacity is known only to lie between {lower:.10g} and {upper:.10g} bits")
-    return Capacity._proved(upper, lower, upper, upper, prior)
+    found, rounding = Capacity(upper), EPSILON * (64 + len(prior)) * max(1, upper)
+    found.lower, found.upper = max(0.0, lower - rounding), upper + rounding
+    found.bits, found.prior, found.secrets, found.measure = bits, prior, channel.secrets, name
+    return found
 
 
 def _shannon(matrix: Array) -> tuple[float, float, Array]:
@@ -70,10 +92,10 @@ def _shannon(matrix: Array) -> tuple[float, float, Array]:
         plain, unit = _solve(slack / prior, matrix / np.sqrt(outputs), np.stack([pull, np.ones(len(prior))], axis=1)).T
         step = plain - unit * plain.sum() / unit.sum()
         slack_step = (barrier - slack * step) / prior - slack
-        length = 1 / max(
-            1.0, *(float(-(change / now).min()) / 0.95 for change, now in [(step, prior), (slack_step, slack)])
-        )
-        prior, slack = (prior + length * step) / (prior + length * step).sum(), slack + length * slack_step
+        steepest_fall = float(max(-(step / prior).min(), -(slack_step / slack).min()))
+        length = 1 / max(1.0, steepest_fall / 0.95)  # so that both stay positive
+        prior, slack = prior + length * step, slack + length * slack_step
+        prior = prior / prior.sum()
     return lower / math.log(2), max(upper, lower, 0) / math.log(2), best
 
 

@@ -1,11 +1,14 @@
 """All seven games side by side."""
 
-from collections.abc import Iterable
-from typing import Any
+from __future__ import annotations
 
+from collections.abc import Mapping
+
+from .._foundations.aliases import Numeric, Rules
 from .._foundations.display import Displayed
 from .._games.certificate import Certificate
-from .._games.game import Game
+from .._games.defences import RuleDefence
+from .._games.game import Game, data_of
 from .._games.kinds import KINDS
 from .._games.problem import read_problem
 from .._games.solution import Solution
@@ -16,7 +19,10 @@ _SAME_AS = {"V": "IV", "VIm": "VIb"}
 
 
 class Comparison(dict[str, Solution], Displayed):
-    """A solution for each kind."""
+    """A `Solution` for each kind of game, by its name: "I", "II", "III", "IV", "V", "VIm" and "VIb"."""
+
+    def __init__(self, solutions: Mapping[str, Solution]):
+        super().__init__(solutions)
 
 
 def compare(
@@ -25,21 +31,41 @@ def compare(
     exact: bool = False,
     tolerance: float = 1e-9,
     time_limit: float | None = None,
-    rules: Iterable[Any] | None = None,
-    budget: Any = None,
-    cost_weight: Any = 0,
+    rules: Rules | None = None,
+    budget: Numeric | None = None,
+    cost_weight: Numeric = 0,
 ) -> Comparison:
-    """Solve every kind, with the options of `solve`. `rules` applies to game VIm, and `time_limit` to the whole."""
-    clock = Clock(time_limit)
-    terms = {"exact": exact, "tolerance": tolerance, "budget": budget, "cost_weight": cost_weight}
-    problems = [read_problem(game, kind, rules=rules if kind == "VIm" else None, **terms) for kind in KINDS]
-    problems[0].oracle(game).table()  # game II needs it, so refuse a game that is too large for it before any work
+    """Solve all seven kinds of game, to see how much it matters who knows what. Each covers one run.
+
+    The arguments are those of `solve`. `rules` applies to game VIm alone, and `time_limit` to the whole.
+
+    Returns:
+        The solutions, by kind.
+
+    >>> found = lg.compare(lg.models.password_checker(2), exact=True)
+    >>> found["I"].value, found["IV"].value
+    (Fraction(3, 4), Fraction(5, 8))
+    """
+    clock, data = Clock(time_limit), data_of(game)
+    problems = [
+        read_problem(
+            data,
+            kind.name,
+            exact=exact,
+            tolerance=tolerance,
+            budget=budget,
+            cost_weight=cost_weight,
+            rules=rules if kind.form is RuleDefence else None,
+        )
+        for kind in KINDS.values()
+    ]
+    problems[0].oracle(data).table()  # game II needs it, so refuse a game that is too large for it before any work
     certificates: dict[str, Certificate] = {}
-    solutions = Comparison()
+    solutions = {}
     for problem in problems:
-        solver, kind = Solver(game, problem, clock), problem.kind.name
+        solver, kind = Solver(data, problem, clock), problem.kind.name
         key = _SAME_AS.get(kind, kind) if problem.rules is None else kind
         if key not in certificates:
             certificates[key] = solver.certificate(problem.budget)
         solutions[kind] = solver.finish(problem, certificates[key])
-    return solutions
+    return Comparison(solutions)

@@ -1,14 +1,16 @@
 """An attacker who watches several runs on one secret."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
 from .._foundations.errors import InputError
-from .._foundations.labels import count_text
+from .._foundations.labels import count_text, read_costs
 from .._foundations.numbers import fraction, whole
 from .._games.channels.repeated import Repeated
-from .._games.game import Game, Runs, require_game
+from .._games.data import GameData, Repetition, Runs
+from .._games.game import Game, as_game, data_of
 
 MOST_RUNS = 16
 MOST_SEQUENCES = 50_000  # of versions, and of outputs
@@ -17,34 +19,51 @@ MOST_PLAN_DIGITS = 4_000
 
 
 def repeated(game: Game, runs: int, *, adaptive: bool = True, redraw: bool = True) -> Game:
-    """The game of several runs on one secret.
+    """The game in which the attacker watches several runs on one secret.
 
-    An `adaptive` attacker picks each input after seeing the earlier outputs. With `redraw` the defender mixes over
-    sequences of versions; without it, one draw is kept. A sequence costs the mean of its versions' costs.
+    Args:
+        game: The game of one run.
+        runs: How many it watches.
+        adaptive: Whether it picks each input after seeing the earlier outputs.
+        redraw: Whether the defender mixes over sequences of versions, each at the mean of its versions' costs.
+            Otherwise one draw is kept.
+
+    Returns:
+        A game like any other, to solve or evaluate.
+
+    >>> lg.solve(lg.repeated(lg.models.password_checker(3), 2), exact=True).value
+    Fraction(13, 24)
     """
-    require_game(game)
+    single = data_of(game)
     if (runs := whole(runs, "runs")) == 1:
         return game
-    if game._single is not None:
+    if single.repetition:
         raise InputError("this game is repeated already; repeat the single game, with the total number of runs")
-    if game.attack_costs is not None:
+    if single.attack_costs is not None:
         raise InputError("a game with attack costs cannot be repeated: a plan's cost would depend on the outputs")
-    _require_small(game, runs, adaptive, redraw)
-    storage = Repeated(game._channels, game._axes, runs, bool(adaptive), bool(redraw))
+    _require_small(single, runs, adaptive, redraw)
+    channels = Repeated(single.channels, single.axes, runs, bool(adaptive), bool(redraw))
     costs = None
-    if game._oracle.has_costs:
-        given = game._costs.given if game._costs else map(game._channels.cost, range(game.defender.size))
-        costs = [fraction(cost, "a cost") for cost in given]
-        costs = [sum(sequence, Fraction()) / runs for sequence in product(costs, repeat=runs)] if redraw else costs
-    result = Game(storage, game._prior, game._measure, costs=costs, name=game.name)
-    result._runs, result._single, result._source = Runs(runs, bool(adaptive), bool(redraw)), game, game._source or game
-    return result
+    if single.oracle().has_costs:
+        costs = read_costs(_sequence_costs(single, runs if redraw else 1), channels.axes.defender, "costs")
+    repetition = Repetition(single, Runs(runs, bool(adaptive), bool(redraw)))
+    return as_game(
+        replace(
+            single, axes=channels.axes, channels=channels, costs=costs, repetition=repetition, source=single.original
+        )
+    )
 
 
-def _require_small(game: Game, runs: int, adaptive: bool, redraw: bool) -> None:
+def _sequence_costs(game: GameData, length: int) -> list[Fraction]:
+    given = game.costs.given if game.costs else map(game.channels.cost, range(game.axes.defender.size))
+    costs = [fraction(cost, "a cost") for cost in given]
+    return [sum(sequence, Fraction()) / length for sequence in product(costs, repeat=length)]
+
+
+def _require_small(game: GameData, runs: int, adaptive: bool, redraw: bool) -> None:
     if runs > MOST_RUNS:
         raise InputError(f"{runs:,} runs are too many; the limit is {MOST_RUNS}")
-    defences, attacks, secrets, outputs = game._axes.shape
+    defences, attacks, secrets, outputs = game.axes.shape
     sequences, seen = defences**runs if redraw else defences, attacks * outputs
     entries = secrets * max(seen**runs, sequences * seen, seen ** (runs - 1) * defences)
     choices = sum(outputs**run for run in range(runs)) if adaptive else runs

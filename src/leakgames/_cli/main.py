@@ -2,32 +2,39 @@
 
 import io
 import os
-import shlex
 import sys
+import traceback
 from argparse import Namespace
 from pathlib import Path
 
-from .._files.formats.results import as_csv, as_json
 from .._files.save import check_output, write_file
+from .._files.writers import as_csv, as_json
 from .._foundations.errors import InputError
 from .._foundations.numbers import fraction
 from .._foundations.progress import listening
-from .._presentation.terminal import show
-from .arguments import parse
-from .commands import COMMANDS, Answer
+from .._presentation.report import report
+from .._presentation.terminal import as_text
+from .._presentation.view import summary
+from .arguments import files_of, parse, to_share
+from .command import Command
 from .messages import Messages
 
-DONE, CHECK_FAILED, BAD_INPUT, STOPPED_EARLY, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 3, 130, 141
+DONE, CHECK_FAILED, BAD_INPUT, STOPPED_EARLY, BROKE_DOWN, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 3, 4, 130, 141
+_AS_PLANNED = {"optimal", "bounded"}
+
+
+class _OutputLost(Exception):
+    pass
 
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
-    given, messages = parse(arguments), Messages()
+    (command, given), messages = parse(arguments), Messages()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with messages.shown():
-            return _run(given, arguments, messages)
+            return _run(command, given, arguments, messages)
     except InputError as error:
         messages.say(f"error: {error}")
         return BAD_INPUT
@@ -37,60 +44,60 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         messages.say("Interrupted.")
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
-        return PIPE_CLOSED
+    except _OutputLost as lost:
+        if isinstance(lost.__cause__, BrokenPipeError):
+            return PIPE_CLOSED
+        messages.say(f"error: cannot write to standard output: {lost}")
+        return BROKE_DOWN
+    except Exception as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        messages.say(
+            f"error: leakgames stopped unexpectedly, so nothing was checked: {type(error).__name__}: {error} "
+            f"({Path(place.filename).name}, line {place.lineno})"
+        )
+        return BROKE_DOWN
 
 
-def _run(given: Namespace, arguments: list[str], messages: Messages) -> int:
-    gate, report, table = (getattr(given, name, None) for name in ("max_vulnerability", "report", "csv"))
+def _run(command: Command, given: Namespace, arguments: list[str], messages: Messages) -> int:
+    gate, page, table = (getattr(given, name, None) for name in ("max_vulnerability", "report", "csv"))
     limit = None if gate is None else fraction(gate, "--max-vulnerability")
-    source = next(getattr(given, name) for name in ("game", "samples", "channel") if hasattr(given, name))
-    _check_outputs(report, table, [source, getattr(given, "prior", None)])
-    answer = COMMANDS[given.command](given)
-    blocks = None if given.json else answer.blocks()
+    files = files_of(command, given)
+    _check_outputs(page, table, [*files, getattr(given, "prior", None)])
+    answer = command.run(given)
+    text = as_json(answer.result) if getattr(given, "json", False) else as_text(summary(answer.result))
     messages.clear()
-    if blocks is None:
-        sys.stdout.write(as_json(answer.result))
-    else:
-        show(blocks)
-    sys.stdout.flush()
+    _print(text)
     if "interrupted" in answer.statuses:
         return INTERRUPTED
     if table:
         write_file(table, as_csv(answer.result))
-    if report:
+    if page:
+        check = f"{to_share(['verify', files[0]])} solution.json"
         with listening(None):
-            write_file(report, _report(answer, source, arguments))
-        messages.say(f"Wrote {report}.")
+            write_file(page, report(answer.result, Path(files[0]).stem, to_share(arguments), check))
+        messages.say(f"Wrote {page}.")
+    if answer.failure:
+        messages.say(f"failed: {answer.failure}")
+        return CHECK_FAILED
     if limit is not None and answer.upper is not None and not answer.upper <= limit:
         messages.say(f"failed: the vulnerability may be as high as {float(answer.upper)!r}, above the limit of {gate}")
         return CHECK_FAILED
-    if "invalid" in answer.statuses:
-        return CHECK_FAILED
-    return DONE if set(answer.statuses) <= {"optimal"} else STOPPED_EARLY
+    return DONE if _AS_PLANNED.issuperset(answer.statuses) else STOPPED_EARLY
 
 
-def _check_outputs(report: str | None, table: str | None, inputs: list[str | None]) -> None:
+def _print(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+        raise _OutputLost(error.strerror) from error
+
+
+def _check_outputs(page: str | None, table: str | None, inputs: list[str | None]) -> None:
     """Find out before the work, not after it."""
-    for output, endings in [(report, (".html", ".htm")), (table, (".csv",))]:
+    for output, endings in [(page, (".html", ".htm")), (table, (".csv",))]:
         if output is not None:
             check_output(output, [name for name in inputs if name])
             if not output.lower().endswith(endings):
                 raise InputError(f"{output}: the name of this output must end in {endings[0]}")
-
-
-def _report(answer: Answer, source: str, arguments: list[str]) -> str:
-    from .._presentation.report import report
-
-    kept, words = [], iter(arguments)
-    for word in words:
-        if word in ("--report", "--csv"):
-            next(words)
-        elif word != "--json" and not word.startswith(("--report=", "--csv=")):
-            kept.append(word)
-    again = shlex.join(["leakgames", *kept])
-    commands = [f"{again} --json > solution.json", shlex.join(["leakgames", "verify", source, "solution.json"])]
-    return report(
-        answer.result, Path(source).stem, [again] if kept[0] == "estimate" else commands, as_json(answer.result)
-    )

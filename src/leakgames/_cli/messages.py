@@ -5,7 +5,7 @@ import sys
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from .._foundations.errors import Note
@@ -23,8 +23,9 @@ class Messages:
         self._next = time.monotonic() + _QUIET_FOR
 
     def say(self, text: str) -> None:
-        self.clear()
-        print(printable(text), file=sys.stderr, flush=True)
+        with suppress(OSError):  # on a full disk, the exit status must still be right
+            self.clear()
+            print(printable(text), file=sys.stderr, flush=True)
 
     def clear(self) -> None:
         if self._pending:

@@ -1,12 +1,13 @@
 """The values of flags, as the library takes them."""
 
 import csv
+import math
 import os
 from typing import Any
 
 from .._files.documents import read_document
 from .._files.formats.prior import load_prior
-from .._files.load import load_solution
+from .._files.saved import load_solution
 from .._files.source import reading
 from .._files.tables.numerals import is_numeral
 from .._foundations.errors import InputError, brief
@@ -33,6 +34,16 @@ def numbers(text: str, flag: str) -> list[str] | dict[str, str]:
             raise InputError(f"{flag}: {brief(entry)} {'names a label again' if equals else 'is not LABEL=NUMBER'}")
         found[label] = value
     return found
+
+
+def runs(text: str) -> Any:
+    """A whole number, or infinity."""
+    if text.strip().lower() in ("inf", "infinity", "unlimited", "∞"):
+        return math.inf
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(f"--runs takes a whole number or inf, not {brief(text)}") from None
 
 
 def prior(text: str | None) -> Any:

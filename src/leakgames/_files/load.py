@@ -1,4 +1,6 @@
-"""Read games, samples and solutions, whatever their format."""
+"""Read games, whatever their format."""
+
+from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
@@ -7,19 +9,17 @@ from typing import Any
 
 from .._analyses.estimation.binning import read_bins
 from .._analyses.estimation.estimate import Estimate, estimate_samples
-from .._foundations.errors import InputError
+from .._foundations.aliases import ByLabel
 from .._foundations.labels import read_distribution
-from .._games.game import Game, restated
+from .._foundations.measures import MeasureLike
+from .._games.game import Game, as_game, data_of
 from .._games.kinds import read_kind
-from .._games.solution import Solution
-from .documents import check_format, read_document
 from .formats.arrays import read_npy, read_npz
 from .formats.grid import read_grid
 from .formats.long_table import read_long_table
 from .formats.prior import load_prior
 from .formats.sample_columns import read_sample_columns
 from .formats.sample_table import read_sample_table
-from .formats.saved_solution import read_solution
 from .formats.script import read_script
 from .formats.typed_game import read_typed_game
 from .source import PathLike, reading, suffix
@@ -35,16 +35,32 @@ _READERS: dict[str, Callable[[Path], Game]] = {
 }
 
 
-def load(path: PathLike, *, prior: Any = None, measure: Any = None) -> Game:
-    """The game in a file. A lone channel is a game of one action each. A `.py` file is run.
+def load(path: PathLike, *, prior: ByLabel | PathLike | None = None, measure: MeasureLike | None = None) -> Game:
+    """Read a game from a file. A lone channel is a game with one version and one input.
 
-    `prior`, which may be a file too, and `measure` replace the file's own.
+    Args:
+        path: A `.toml`, `.json`, `.csv`, `.xlsx`, `.npz` or `.npy` file, or a `.py` file, which is run.
+        prior: Numbers, a file of them, or "uniform", to replace the file's own prior.
+        measure: A measure to replace the file's own.
+
+    Returns:
+        The game.
+
+    >>> import pathlib
+    >>> _ = pathlib.Path("channel.csv").write_text("secret,fast,slow\\nno,0.9,0.1\\nyes,0.2,0.8")
+    >>> lg.load("channel.csv").secrets
+    ('no', 'yes')
     """
     with reading(path) as file:
         game = _READERS.get(suffix(file), _read_tabular)(file)
-    if isinstance(prior, str | os.PathLike):
-        prior = read_distribution(None, game.secrets, "") if prior == "uniform" else load_prior(prior, game.secrets)
-    return restated(game, prior, measure)
+    weights: Any = prior
+    if isinstance(prior, str) and prior == "uniform":
+        weights = read_distribution(None, game.secrets, "the prior")
+    elif isinstance(prior, str | os.PathLike):
+        weights = load_prior(prior, game.secrets)
+    if weights is None and measure is None:
+        return game
+    return as_game(data_of(game).restated(weights, measure))
 
 
 def _read_tabular(path: Path) -> Game:
@@ -52,30 +68,6 @@ def _read_tabular(path: Path) -> Game:
     header = find_header(table, {})
     roles = set(ROLES).intersection(map(heading, header.cells)) if header else set()
     return read_long_table(table, header) if header and len(roles) > 1 else read_grid(table)
-
-
-def load_solution(path: PathLike) -> Solution:
-    """A solution that `save`, `solve --json` or `estimate --json` wrote. Use `verify` to check it."""
-    solutions = load_solutions(path)
-    if len(solutions) != 1:
-        raise InputError(f"{os.fspath(path)}: it holds {len(solutions)} solutions, not one")
-    return solutions[0]
-
-
-def load_solutions(path: PathLike) -> list[Solution]:
-    """The solutions in what any command's --json wrote."""
-    with reading(path, protect=False) as file:
-        document = read_document(file, labels_typed=False)
-        check_format(document)
-        if not isinstance(document, dict) or not document or "kind" in document:
-            return [read_solution(document)]
-        if "solution" in document:
-            return [read_solution(document["solution"])]
-        if isinstance(document.get("points"), list) and document["points"]:
-            return [read_solution(point) for point in document["points"]]
-        if not all(isinstance(entry, dict) and entry.get("kind") == key for key, entry in document.items()):
-            raise InputError("it is not a saved solution, or one of its solutions stands under another kind's name")
-        return [read_solution(entry) for entry in document.values()]
 
 
 def estimate(

@@ -1,21 +1,29 @@
 """Write results. A file is written whole or not at all."""
 
+from __future__ import annotations
+
 import os
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from .._analyses.compare import Comparison
-from .._analyses.estimation.estimate import Estimate
-from .._analyses.frontier import Frontier
+from .._foundations.display import Displayed
 from .._foundations.errors import InputError
-from .._games.solution import Solution
-from .formats.results import as_csv, as_json
 from .source import PathLike, was_read
+from .writers import as_csv, as_json
 
 
-def save(result: Solution | Comparison | Frontier | Estimate, path: PathLike) -> None:
-    """Write a result as `.json`, which loads back and can be verified, or its strategies as `.csv`."""
+def save(result: Displayed, path: PathLike) -> None:
+    """Write a result to a file. A file that this process has read as input is never written over.
+
+    Args:
+        result: What `solve`, `compare`, `frontier`, `estimate`, `exposure` or `design` returned.
+        path: A `.json` file gets all of it, with any proof. A `.csv` file gets its table.
+
+    >>> lg.save(lg.solve(lg.models.password_checker(2), exact=True), "solution.json")
+    >>> lg.load_solution("solution.json").value
+    Fraction(5, 8)
+    """
     form = Path(path).suffix.lower()
     if form not in (".json", ".csv"):
         raise InputError(f"{os.fspath(path)}: a result is saved as .json or .csv")

@@ -1,5 +1,7 @@
 """Ways to combine and compare channels. Secrets and outputs are always matched by label."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import product
@@ -7,17 +9,28 @@ from typing import Any
 
 import numpy as np
 
-from .channel import Channel, derived, proportional_groups, require_channel
+from .aliases import ByLabel
+from .channel import Channel, ChannelLike, derived, proportional_groups, require_channel
 from .errors import InputError, listing
 from .labels import Labels, read_distribution
 from .limits import require_memory
 from .numbers import Array, Numbers
 
 
-def hidden_choice(channels: Sequence[Channel], weights: Any = None, *, align: bool = False) -> Channel:
+def hidden_choice(channels: Sequence[ChannelLike], weights: ByLabel | None = None, *, align: bool = False) -> Channel:
     """Run one of the channels at random, without showing which.
 
-    They must have the same outputs. With `align`, a channel gives probability 0 to the outputs that it lacks.
+    Args:
+        channels: Channels on the same secrets, with the same outputs.
+        weights: The probability of each. Even by default.
+        align: Allow different outputs. A channel then gives probability 0 to those that it lacks.
+
+    Returns:
+        The channel that the attacker sees: their weighted sum.
+
+    >>> same, flipped = [[1, 0], [0, 1]], [[0, 1], [1, 0]]
+    >>> lg.hidden_choice([same, flipped]).matrix.tolist()
+    [[0.5, 0.5], [0.5, 0.5]]
     """
     parts, mix = _choice(channels, weights)
     outputs = union(part.outputs for part in parts)
@@ -31,15 +44,32 @@ def hidden_choice(channels: Sequence[Channel], weights: Any = None, *, align: bo
     return derived(_weighted_sum, [mix, *(with_outputs(part, outputs) for part in parts)], parts[0].secrets, outputs)
 
 
-def visible_choice(channels: Sequence[Channel], weights: Any = None) -> Channel:
-    """Run one of the channels at random, and show which. An output is (the channel's position, its output)."""
+def visible_choice(channels: Sequence[ChannelLike], weights: ByLabel | None = None) -> Channel:
+    """Run one of the channels at random, and show which.
+
+    Args:
+        channels: Channels on the same secrets.
+        weights: The probability of each. Even by default.
+
+    Returns:
+        The channel whose outputs are pairs: (the position of the channel that ran, its output).
+
+    >>> lg.visible_choice([[[1, 0], [0, 1]], [[1], [1]]]).outputs
+    ((0, 0), (0, 1), (1, 0))
+    """
     parts, mix = _choice(channels, weights)
     outputs = [(index, y) for index, part in enumerate(parts) for y in part.outputs]
     return derived(_side_by_side, [mix, *parts], parts[0].secrets, outputs)
 
 
-def cascade(first: Channel, second: Channel) -> Channel:
-    """Feed the output of `first` to `second`. A `second` without labels for its secrets is matched by position."""
+def cascade(first: ChannelLike, second: ChannelLike) -> Channel:
+    """Feed the output of `first` to `second`, and return the channel from end to end.
+
+    The secrets of `second` are the outputs of `first`. If it has no labels for them, they are matched by position.
+
+    >>> lg.cascade([[1, 0], [0, 1]], [[0.5, 0.5], [0, 1]]).matrix.tolist()
+    [[0.5, 0.5], [0.0, 1.0]]
+    """
     first, second = require_channel(first, "the first channel"), require_channel(second, "the second channel")
     numbered = Labels(range(len(first.outputs)))
     if second.secrets != numbered or all(first.outputs.find(x) is not None for x in numbered):
@@ -47,15 +77,23 @@ def cascade(first: Channel, second: Channel) -> Channel:
     return derived(np.matmul, [first, second], first.secrets, second.outputs)
 
 
-def parallel(first: Channel, second: Channel) -> Channel:
-    """Run both channels on one secret, independently. An output is the pair of their outputs."""
+def parallel(first: ChannelLike, second: ChannelLike) -> Channel:
+    """Run both channels on one secret, independently, and return the channel whose outputs are pairs of theirs.
+
+    >>> lg.parallel([[1, 0], [0, 1]], [[0.5, 0.5], [0, 1]]).outputs
+    ((0, 0), (0, 1), (1, 0), (1, 1))
+    """
     first, second = on_same_secrets([first, second])
     require_memory(8 * first.matrix.size * len(second.outputs), "the parallel composition")
     return derived(_row_products, [first, second], first.secrets, product(first.outputs, second.outputs))
 
 
-def equivalent(first: Channel, second: Channel) -> bool:
-    """Whether the two leak the same for every prior and measure: their reduced forms agree, in some order."""
+def equivalent(first: ChannelLike, second: ChannelLike) -> bool:
+    """Whether two channels on the same secrets leak the same for every prior and measure.
+
+    >>> lg.equivalent([[1, 0], [0, 1]], [[0, 0.5, 0.5], [1, 0, 0]])
+    True
+    """
     first, second = on_same_secrets([first, second])
     both = np.hstack([first.matrix, second.matrix])
     signed = both.sum(axis=0) * np.repeat([1, -1], [len(first.outputs), len(second.outputs)])
@@ -70,7 +108,7 @@ def union(label_lists: Iterable[Labels]) -> Labels:
     return Labels(found.values())
 
 
-def on_same_secrets(channels: Iterable[Channel]) -> list[Channel]:
+def on_same_secrets(channels: Iterable[ChannelLike]) -> list[Channel]:
     parts = [require_channel(channel, f"channel {index}") for index, channel in enumerate(channels)]
     return [
         with_secrets(part, parts[0].secrets, f"the secrets of channel {index}", "those of channel 0")
@@ -97,7 +135,7 @@ def with_outputs(channel: Channel, outputs: Labels) -> Channel:
     return derived(partial(_spread, columns, len(outputs)), [channel], channel.secrets, outputs)
 
 
-def _choice(channels: Sequence[Channel], weights: Any) -> tuple[list[Channel], Numbers]:
+def _choice(channels: Sequence[ChannelLike], weights: Any) -> tuple[list[Channel], Numbers]:
     if not isinstance(channels, Iterable) or not (parts := on_same_secrets(channels)):
         raise InputError("a choice needs a list of one or more channels")
     return parts, read_distribution(weights, Labels(range(len(parts))), "the weights")

@@ -1,11 +1,14 @@
-"""Notebook display. The package's top level supplies the renderer, so that no floor imports one above it."""
+"""Notebook display. The presentation floor registers the renderer, so that no floor imports one above it."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+from functools import singledispatch
+
+
+@singledispatch
+def as_html(value: object) -> str | None:
+    """None makes a notebook fall back on `repr`."""
+    return None
 
 
 class Displayed:
-    _render_html: ClassVar[Callable[[Any], str]]
-
-    def _repr_html_(self) -> str:
-        return Displayed._render_html(self)
+    def _repr_html_(self) -> str | None:
+        return as_html(self)

@@ -30,7 +30,10 @@ def located(place: object) -> Iterator[None]:
 
 
 def brief(value: object) -> str:
-    text = repr(str(value) if isinstance(value, str) else value)
+    try:
+        text = repr(str(value) if isinstance(value, str) else value)
+    except ValueError:  # Python refuses to write out an integer of thousands of digits
+        text = f"a very long {type(value).__name__}"
     return text if len(text) <= 60 else text[:57] + "..."
 
 

@@ -1,9 +1,10 @@
 """Numbers as users give them, read once into floats and, on demand, into the rationals that they mean."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from numbers import Rational
 from typing import Any, TypeAlias
@@ -21,6 +22,8 @@ Place: TypeAlias = Callable[[tuple[int, ...]], str]
 EPSILON = float(np.finfo(float).eps)
 RESCALED_WITHIN = 1e-3
 _LARGEST = 1e150  # products of two such numbers stay finite
+_LONGEST_FOR_PYTHON = 4_000  # digits; `int` refuses to read many more
+_RATIO = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
 _HUGE_EXPONENT = re.compile(r"[eE][+-]?0*[1-9]\d{3}")
 
 
@@ -38,6 +41,8 @@ def fraction(value: object, place: str) -> Fraction:
 def _parse(value: object) -> Fraction:
     if isinstance(value, float | np.floating):
         return _as_typed(value)
+    if isinstance(value, np.bool):
+        return Fraction(int(value))
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if not isinstance(value, str | Decimal):
@@ -45,12 +50,18 @@ def _parse(value: object) -> Fraction:
     text = re.sub(r"\s*/\s*", "/", str(value).strip()).replace("−", "-")
     if _HUGE_EXPONENT.search(text) or "_" in text:
         raise ValueError
+    if len(text) > _LONGEST_FOR_PYTHON and _RATIO.fullmatch(text):
+        from flint import fmpq
+
+        return Fraction(plain(fmpq(text)))
     return Fraction(text[:-1]) / 100 if text.endswith("%") else Fraction(text)
 
 
 def _as_typed(value: float | np.floating[Any]) -> Fraction:
-    """0.1 is 1/10. Nobody types sixteen threes, so a float that is exactly Python's 1 / 3 is 1/3."""
+    """0.1 is 1/10. Nobody types sixteen digits, so Python's 1 / 3 is 1/3, and 2.0**60 is that power of two."""
     decimal = Fraction(str(value))
+    if abs(float(value)) >= 2**32 and float(f"{value:.15g}") != value:
+        return Fraction(*value.as_integer_ratio())
     if decimal.denominator > 10**13 and float(simple := decimal.limit_denominator(10_000)) == value:
         return simple
     return decimal
@@ -78,11 +89,30 @@ def plain(value: Any) -> Number:
     return Fraction(int(value.numerator), int(value.denominator))
 
 
+def float_below(value: Number) -> float:
+    """The nearest float that is not above the value."""
+    near = float(value)
+    return math.nextafter(near, -math.inf) if near > value else near
+
+
+def float_above(value: Number) -> float:
+    near = float(value)
+    return math.nextafter(near, math.inf) if near < value else near
+
+
 def fraction_text(value: Any) -> str:
     """Such as "5/7". Python's own `str` refuses integers of over 4,300 digits, which exact answers can have."""
     if max(abs(value.numerator), value.denominator).bit_length() < 10_000:
         return str(value)
     return str(rational(value))
+
+
+def exact_text(value: Fraction) -> str:
+    """Text that reads back as the same number: a decimal where a short one does, and else a fraction."""
+    if value.denominator > 1 and 10**40 % value.denominator == 0:
+        with localcontext(prec=200):
+            return f"{Decimal(value.numerator) / value.denominator:f}"
+    return fraction_text(value)
 
 
 def whole(value: object, place: str, least: int = 1) -> int:
@@ -133,12 +163,11 @@ def _nested(values: Any, name: str, dimensions: int) -> Array:
         below: list[Any] = []
         length = None
         for index, item in enumerate(level):
-            listed = isinstance(item, Iterable) and not isinstance(item, str | bytes | Mapping | set)
-            row = list(item) if listed and getattr(item, "shape", None) != () else None
-            if row is None or length not in (None, len(row)):
-                place = name + "".join(f"[{i}]" for i in np.unravel_index(index, shape)) if shape else name
-                if row is None:
-                    raise InputError(f"{place} must be a list, not {brief(item)}")
+            if not _is_list(item):
+                raise InputError(f"{_entry_name(name, index, shape)} must be a list, not {brief(item)}")
+            row = list(item)
+            if length not in (None, len(row)):
+                place = _entry_name(name, index, shape)
                 raise InputError(f"{place} has {len(row)} entries, but the rows before it have {length}")
             length = len(row)
             below += row
@@ -149,17 +178,31 @@ def _nested(values: Any, name: str, dimensions: int) -> Array:
     return np.fromiter(level, dtype=object, count=len(level)).reshape(shape)
 
 
+def _is_list(item: object) -> bool:
+    if isinstance(item, str | bytes | Mapping | set):
+        return False
+    return isinstance(item, Iterable) and getattr(item, "shape", None) != ()
+
+
+def _entry_name(name: str, index: int, shape: list[int]) -> str:
+    if not shape:
+        return name
+    return name + "".join(f"[{position}]" for position in np.unravel_index(index, shape))
+
+
 def read_numbers(array: Array, place: Place) -> Numbers:
     if array.dtype.kind in "fiub":
         given = array.copy()
-        for index in np.argwhere(~(np.abs(given.astype(float)) <= _LARGEST))[:1]:
-            fraction(float(given[tuple(index)]), place(tuple(index)))
+        unfit = ~(np.abs(given.astype(float)) <= _LARGEST)
+        if unfit.any():
+            index = first_true(unfit)
+            fraction(float(given[index]), place(index))  # raises, with the reason
     else:
         given = np.empty(array.shape, dtype=object)
         for index, value in np.ndenumerate(array):
             try:
                 given[index] = fraction(value, "")
-            except InputError:
+            except InputError:  # naming the place is slow, so it is done only now
                 fraction(value, place(index))
     return Numbers(read_only(given.astype(float)), given)
 
@@ -167,8 +210,10 @@ def read_numbers(array: Array, place: Place) -> Numbers:
 def read_distributions(array: Array, entry: Place, row: Place) -> Numbers:
     """Probabilities that add up to 1 along the last axis."""
     numbers = read_numbers(array, entry)
-    for index in np.argwhere(numbers.given < 0)[:1]:
-        raise InputError(f"{entry(tuple(index))} is {numbers.floats[tuple(index)]:g}, but cannot be negative")
+    negative = numbers.given < 0
+    if negative.any():
+        index = first_true(negative)
+        raise InputError(f"{entry(index)} is {numbers.floats[index]:g}, but cannot be negative")
     sums = numbers.floats.sum(axis=-1)
     check_sums(sums, row)
     return Numbers(read_only(numbers.floats / sums[..., None]), numbers.given, normalised=True)
@@ -182,13 +227,17 @@ def check_sums(sums: Array, row: Place) -> float:
         return error
     errors = np.abs(sums - 1)
     refused = ~(errors <= RESCALED_WITHIN + 1e-12)
-    index = tuple(map(int, np.unravel_index((refused if refused.any() else errors).argmax(), sums.shape)))
+    index = first_true(refused if refused.any() else errors == errors.max())
     found = f"{row(index)} add up to {sums[index]:.10g}, not 1"
     if refused.any():
         raise InputError(found + (". Is an entry missing?" if sums[index] < 1 else ""))
     others = int((errors > 1e-9).sum()) - 1
     note(f"{found}; rescaled" + (f", as were {others:,} more" if others else ""))
     return error
+
+
+def first_true(mask: Array) -> tuple[int, ...]:
+    return tuple(map(int, np.unravel_index(mask.argmax(), mask.shape)))
 
 
 def read_only(array: Array) -> Array:

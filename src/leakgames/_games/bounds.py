@@ -1,14 +1,17 @@
 """The bounds that a certificate proves. They are plain sums over the game, and use no solver."""
 
+import math
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._foundations.measures.epsilon import Epsilon
-from .._foundations.numbers import Array, sum_by
-from .certificate import Attack, Certificate, Defence
-from .channels.base import groups
+from .._foundations.numbers import Array, float_above, float_below, sum_by
+from .certificate import Attack, Certificate
+from .channels.base import Mix, every
+from .defences import Defence
 from .kinds import Kind
 from .oracle import Oracle
 from .problem import Problem
@@ -19,74 +22,79 @@ from .rounding import lower_rounding, upper_rounding
 class Bounds(NamedTuple):
     lower: Any
     upper: Any
-    below: Any  # how far the lower bound has been moved outward
-    above: Any
+    gap: Any  # before the costs' offsets were put back, which can make both ends too large to show it
+    below: Any = 0  # how far the lower bound has been moved outward
+    above: Any = 0
 
 
 def bounds(oracle: Oracle, problem: Problem, certificate: Certificate) -> Bounds:
     defence, attack = certificate.defence, certificate.attack
     lower, upper = lower_bound(oracle, problem, attack), upper_bound(oracle, problem.kind, defence)
+    offset = problem.cost_weight * (oracle.cost_offset - oracle.attack_cost_offset)
     if oracle.exact:
-        return Bounds(lower, upper, 0, 0)
-    below = lower_rounding(oracle, attack, float(problem.budget or 0), lower)
-    least = 0.0 if isinstance(oracle.measure, Epsilon) else -np.inf
-    return Bounds(
-        max(float(lower) - below, least),
-        rounded_up(oracle, defence, upper),
-        below,
-        upper_rounding(oracle, defence, upper),
-    )
+        return Bounds(lower + oracle.number(offset), upper + oracle.number(offset), upper - lower)
+    below = lower_rounding(oracle, attack, oracle.headroom(problem.budget), lower)
+    above = upper_rounding(oracle, defence, upper)
+    least = 0.0 if isinstance(oracle.measure, Epsilon) else -math.inf
+    lower, upper = max(float(lower) - below, least), rounded_up(oracle, defence, upper)
+    gap = 0.0 if lower == upper else upper - lower  # both may be infinite
+    if offset and math.isfinite(gap):
+        lower, upper = float_below(Fraction(lower) + offset), float_above(Fraction(upper) + offset)
+    return Bounds(lower, upper, gap, below, above)
 
 
 def rounded_up(oracle: Oracle, defence: Defence, value: Any) -> Any:
     if oracle.exact:
         return value
-    return min(
-        float(value) + upper_rounding(oracle, defence, value), np.inf if oracle.cost_weight else oracle.measure.ceiling
-    )
+    ceiling = math.inf if oracle.cost_weight else oracle.measure.ceiling
+    return min(float(value) + upper_rounding(oracle, defence, value), ceiling)
 
 
 def upper_bound(oracle: Oracle, kind: Kind, defence: Defence) -> Any:
     """The defence against its best attack."""
-    if kind.name == "II":
-        mix, attacks = defence.mixes[0], np.arange(oracle.attack_count)
-        payoffs = oracle.payoffs(mix.actions, attacks).max(axis=1, keepdims=True)
-        return (oracle.visible_choice(mix, payoffs) + oracle.charges(mix.actions, attacks[:1]) @ mix.weights)[0]
-    return attack_values(oracle, defence)[1].max()
+    if not kind.attacker_follows:
+        return attack_values(oracle, defence)[1].max()
+    (mix,) = defence.mixes
+    attacks = every(oracle.attack_count, "attacker")
+    worst = oracle.payoffs(mix.actions, attacks).max(axis=1, keepdims=True)
+    return (oracle.visible_choice(mix, worst) + oracle.charges(mix.actions, attacks[:1]) @ mix.weights)[0]
 
 
 def attack_values(oracle: Oracle, defence: Defence, attacks: Array | None = None) -> tuple[Array, Array]:
     """Attacks and their values against a defence. By default, a best attack is among them."""
-    oracle = oracle.with_rules(defence.rules)
-    if defence.replies is None:
-        attacks = oracle.best_attacks(defence.mixes[0]) if attacks is None else attacks
-        return attacks, oracle.values(defence.mixes[0], attacks)
-    attacks = np.arange(oracle.attack_count) if attacks is None else attacks
+    if attacks is None:
+        attacks = defence.best_attacks(oracle)
     values = oracle.zeros(len(attacks))
-    for reply, indices in groups(defence.replies[attacks]):
-        values[indices] = oracle.values(defence.mixes[reply], attacks[indices])
+    for mix, indices in defence.by_mix(attacks):
+        values[indices] = oracle.values(mix, attacks[indices])
     return attacks, values
 
 
 def lower_bound(oracle: Oracle, problem: Problem, attack: Attack) -> Any:
     """The defender's best reply to the attack, when it may break the budget at the certificate's prices."""
-    budget, mix, prices = oracle.number(problem.budget or 0), attack.mix, attack.prices
-    if problem.kind.name == "II":
-        defences = np.arange(oracle.defence_count)
-        totals = oracle.table()[defences, mix.actions] + oracle.charges(defences, mix.actions[:1])[0]
-        return (totals + prices @ (oracle.costs_of(defences) - budget) if len(prices) else totals).min()
-    if problem.rules is not None:
-        return least_against(oracle.with_rules(problem.rules), attack, budget)
-    if not problem.kind.defender_follows:
-        return least_against(oracle, attack, budget)
-    total = 0
-    for action, weight in zip(*mix):
-        rows = np.flatnonzero(attack.guesses.attacks == action)
-        stages = None if attack.stages is None else attack.stages[rows]
-        price = prices[action : action + 1]
-        alone = Attack(oracle.certain(action), attack.guesses.take(rows), attack.chances[rows], price, stages)
-        total += weight * least_against(oracle, alone, budget)
-    return total
+    budget = oracle.headroom(problem.budget)
+    if problem.kind.attacker_follows:
+        return _least_against_replies(oracle, attack, budget)
+    if problem.kind.defender_follows and problem.rules is None:
+        parts = zip(*attack.mix)
+        return sum(weight * least_against(oracle, _part(oracle, attack, action), budget) for action, weight in parts)
+    return least_against(oracle.with_rules(problem.rules), attack, budget)
+
+
+def _least_against_replies(oracle: Oracle, attack: Attack, budget: Any) -> Any:
+    defences, replies = np.arange(oracle.defence_count), attack.mix.actions
+    totals = oracle.table()[defences, replies] + oracle.charges(defences, replies[:1])[0]
+    if len(attack.prices):
+        totals = totals + attack.prices @ (oracle.costs_of(defences) - budget)
+    return totals.min()
+
+
+def _part(oracle: Oracle, attack: Attack, action: int) -> Attack:
+    """The attack, given that it plays this action."""
+    rows = np.flatnonzero(attack.guesses.attacks == action)
+    stages = None if attack.stages is None else attack.stages[rows]
+    price = attack.prices[action : action + 1]
+    return Attack(oracle.certain(action), attack.guesses.take(rows), attack.chances[rows], price, stages)
 
 
 def least_against(oracle: Oracle, attack: Attack, budget: Any) -> Any:
@@ -109,9 +117,18 @@ def chance_totals(attack: Attack) -> Array:
     return np.asarray(sum_by(cells, attack.chances, len(cells))[cells])
 
 
+def inputs_in_play(kind: Kind, certificate: Certificate) -> Mix:
+    """How often each attack is played when both players follow the certificate. One may be listed several times."""
+    attack = certificate.attack.mix
+    if not kind.attacker_follows:
+        return attack
+    (mix,) = certificate.defence.mixes
+    return Mix(attack.actions[mix.actions], mix.weights)
+
+
 def vulnerability_in_play(oracle: Oracle, kind: Kind, certificate: Certificate) -> Any:
     """The expected vulnerability, costs aside, when both players follow the certificate."""
     oracle, defence, attack = replace(oracle, cost_weight=0), certificate.defence, certificate.attack.mix
-    if kind.name == "II":
+    if kind.attacker_follows:
         return upper_bound(oracle, kind, defence)
     return attack.weights @ attack_values(oracle, defence, attack.actions)[1]

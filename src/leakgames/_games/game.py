@@ -1,160 +1,211 @@
 """A leakage game."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from .._foundations.aliases import ByLabel
 from .._foundations.channel import Channel, derived
 from .._foundations.display import Displayed
 from .._foundations.errors import InputError, brief
-from .._foundations.labels import Label, count_text, position_of, read_costs, read_distribution, read_labels
-from .._foundations.measures import read_measure
+from .._foundations.labels import AnyLabels, Label, count_text, position_of, read_costs, read_distribution, read_labels
+from .._foundations.measures import MeasureLike, read_measure
 from .._foundations.numbers import Array, Numbers, plain
 from .channels.base import every
-from .fingerprint import fingerprint
-from .oracle import Oracle
-from .reading import read_channels
+from .data import GameData
+from .reading import ChannelsLike, read_channels
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-
-class Runs(NamedTuple):
-    """How often, and how, the attacker watches one secret."""
-
-    runs: int = 1
-    adaptive: bool = True
-    redraw: bool = True
+# A function of (secret, version, input) that returns what the attacker sees.
+Program: TypeAlias = Callable[[Any, Any, Any], Label]
 
 
 class Game(Displayed):
-    """A channel for each pair of a defender action and an attacker action, a prior, and a measure.
+    """A system with several versions, and an attacker with several inputs: a channel for each pair of them.
 
-    `channels` is an array (defender, attacker, secret, output), a mapping {(d, a): Channel}, or a Model.
-    A large array is used where it lies, so do not change it afterwards.
+    Args:
+        channels: An array with the axes (version, input, secret, output), a mapping {(version, input): Channel}, or a
+            `models.Model`. A large array is used where it lies, so do not change it afterwards.
+        prior: How likely each secret is. Uniform by default.
+        measure: What counts as the attacker's success: "bayes" (one guess), "tries:K", "guessing", "shannon",
+            "epsilon", or a `Gain`, `Convex` or `Epsilon`.
+        defender: The versions' labels. Like the other labels, they are 0, 1, ... by default.
+        attacker: The inputs' labels.
+        secrets: The secrets' labels.
+        outputs: The outputs' labels.
+        costs: What each version costs, for budgets and frontiers.
+        attack_costs: What each input costs the attacker. They count only under a cost weight.
+        name: A title for reports.
+        cost_unit: What costs are in, such as "ms". With a % in front, as in "% more traffic", a cost is a share, and
+            0.25 reads as "25% more traffic".
+
+    Each argument but `channels` and `cost_unit` is also an attribute.
+
+    >>> same, flipped = [[1, 0], [0, 1]], [[0, 1], [1, 0]]
+    >>> game = lg.Game([[same], [flipped]], defender=["plain", "inverted"])
+    >>> game
+    <Game: 2 versions, 1 inputs, 2 secrets, 2 outputs; bayes>
     """
 
     def __init__(
         self,
-        channels: Any,
-        prior: Any = None,
-        measure: Any = "bayes",
+        channels: ChannelsLike,
+        prior: ByLabel | Numbers | None = None,
+        measure: MeasureLike = "bayes",
         *,
         defender: Iterable[Label] | None = None,
         attacker: Iterable[Label] | None = None,
         secrets: Iterable[Label] | None = None,
         outputs: Iterable[Label] | None = None,
-        costs: Any = None,
-        attack_costs: Any = None,
+        costs: ByLabel | Numbers | None = None,
+        attack_costs: ByLabel | Numbers | None = None,
         name: str | None = None,
+        cost_unit: str | None = None,
     ):
+        if not isinstance(cost_unit, str | None):
+            raise InputError(f'cost_unit must be text, such as "ms" or "% more traffic", not {brief(cost_unit)}')
         labels = {"defender": defender, "attacker": attacker, "secrets": secrets, "outputs": outputs}
-        self._axes, self._channels = read_channels(channels, labels)
-        self.defender, self.attacker, self.secrets, self.outputs = self._axes
-        self.name = name
-        self._prior = read_distribution(prior, self.secrets, "the prior")
-        self._measure = read_measure(measure, self.secrets)
-        self._costs = None if costs is None else read_costs(costs, self.defender, "costs")
-        self._attack_costs = None if attack_costs is None else read_costs(attack_costs, self.attacker, "attack_costs")
-        self._runs = Runs()
-        self._single: Game | None = None  # one run of this game, if it is a repeated one
-        self._source: Game | None = None  # the game that this one restates with another prior, measure or runs
+        axes, held = read_channels(channels, labels)
+        self._hold(
+            GameData(
+                axes,
+                held,
+                read_distribution(prior, axes.secrets, "the prior"),
+                read_measure(measure, axes.secrets),
+                _optional_costs(costs, axes.defender, "costs"),
+                _optional_costs(attack_costs, axes.attacker, "attack_costs"),
+                name,
+                cost_unit,
+            )
+        )
+
+    def _hold(self, data: GameData) -> None:
+        self._data = data
+        self.defender, self.attacker, self.secrets, self.outputs = data.axes
 
     @classmethod
     def from_program(
         cls,
-        program: Callable[[Any, Any, Any], Label],
+        program: Program,
         *,
         secrets: Iterable[Label],
         defender: Iterable[Label],
         attacker: Iterable[Label],
-        prior: Any = None,
-        measure: Any = "bayes",
-        costs: Any = None,
-        attack_costs: Any = None,
-        executor: "Executor | None" = None,
+        prior: ByLabel | None = None,
+        measure: MeasureLike = "bayes",
+        costs: ByLabel | None = None,
+        attack_costs: ByLabel | None = None,
+        executor: Executor | None = None,
         name: str | None = None,
-    ) -> "Game":
-        """The game whose outputs are `program(secret, d, a)`. Chance comes from `flip` and `choose` alone."""
+        cost_unit: str | None = None,
+    ) -> Game:
+        """The game of a program, which is run for every secret, version and input.
+
+        Args:
+            program: A function of (secret, version, input) that returns what the attacker sees. For chance it may use
+                `flip` and `choose`, and nothing else.
+            secrets: The values that the secret can take.
+            defender: The versions.
+            attacker: The inputs.
+            executor: Where to run the program, such as a `ProcessPoolExecutor`. By default it runs here.
+
+        The other arguments are those of `Game`.
+
+        >>> def size(secret, block, extra):
+        ...     return -(-(secret + extra) // block) * block
+        >>> lg.Game.from_program(size, secrets=[3, 5], defender=[4, 8], attacker=[0, 1]).outputs
+        (4, 8)
+        """
         from .programs.tabulate import tabulate
 
         versions, attacks = read_labels(defender, "defender"), read_labels(attacker, "attacker")
         secrets = read_labels(secrets, "secrets")
         # Running the program can take long, so find the cheap mistakes first.
         read_measure(measure, secrets)
-        prior = read_distribution(prior, secrets, "the prior")
-        costs = None if costs is None else read_costs(costs, versions, "costs")
-        attack_costs = None if attack_costs is None else read_costs(attack_costs, attacks, "attack_costs")
-        axes, storage = tabulate(program, versions, attacks, secrets, executor)
-        return cls(storage, prior, measure, **axes._asdict(), costs=costs, attack_costs=attack_costs, name=name)
+        checked: dict[str, Any] = {
+            "prior": read_distribution(prior, secrets, "the prior"),
+            "costs": _optional_costs(costs, versions, "costs"),
+            "attack_costs": _optional_costs(attack_costs, attacks, "attack_costs"),
+        }
+        axes, channels = tabulate(program, versions, attacks, secrets, executor)
+        return cls(channels, measure=measure, name=name, cost_unit=cost_unit, **checked, **axes._asdict())
+
+    @property
+    def name(self) -> str | None:
+        """The title for reports."""
+        return self._data.name
+
+    @name.setter
+    def name(self, name: str | None) -> None:
+        self._data = replace(self._data, name=name)
 
     @property
     def prior(self) -> Array:
-        return self._prior.floats
+        """The probability of each secret, in the order of `secrets`."""
+        return self._data.prior.floats
 
     @property
     def measure(self) -> str:
         """The measure's name."""
-        return self._measure.name
+        return self._data.measure.name
 
     @property
     def costs(self) -> Array | None:
-        return self._oracle.costs_of(every(self.defender.size, "defender"))[0] if self._oracle.has_costs else None
+        """What each version costs, in the order of `defender`."""
+        oracle = self._data.oracle()
+        return oracle.costs_of(every(self.defender.size, "defender"))[0] if oracle.has_costs else None
 
     @property
     def attack_costs(self) -> Array | None:
-        return self._oracle.attack_costs
+        """What each input costs, in the order of `attacker`."""
+        return self._data.oracle().attack_costs
 
     def channel(self, defender: Label, attacker: Label) -> Channel:
-        d = position_of(self.defender, defender, "defender action")
-        matrix = np.array(self._channels.matrix(d, position_of(self.attacker, attacker, "attacker action")), float)
+        """The channel of the version `defender` on the input `attacker`.
+
+        >>> lg.Game([[[[1, 0], [0.5, 0.5]]]]).channel(0, 0).matrix.tolist()
+        [[1.0, 0.0], [0.5, 0.5]]
+        """
+        defence = position_of(self.defender, defender, "defender action")
+        attack = position_of(self.attacker, attacker, "attacker action")
+        matrix = np.array(self._data.channels.matrix(defence, attack), float)
         return derived(np.asarray, [Numbers(matrix, matrix, normalised=True)], self.secrets, self.outputs)
 
     def payoffs(self, *, exact: bool = False) -> Array:
-        """The table u(d, a): the posterior vulnerability of each channel."""
-        return (
-            np.asarray(np.frompyfunc(plain, 1, 1)(self._exact_oracle.table())) if exact else self._oracle.table().copy()
-        )
+        """The vulnerability after one run, with a row for each version and a column for each input.
 
-    @cached_property
-    def _oracle(self) -> Oracle:
-        costs, attack_costs = (x.floats if x else None for x in (self._costs, self._attack_costs))
-        prior = self._measure.weights(self.prior)
-        return Oracle(self._channels, prior, self._measure, None if costs is None else costs[None], attack_costs)
+        With `exact`, the entries are fractions.
 
-    @cached_property
-    def _exact_oracle(self) -> Oracle:
-        measure = self._measure.rational()
-        costs, attack_costs = (x.rationals() if x else None for x in (self._costs, self._attack_costs))
-        prior, storage = self._prior.rationals(), self._channels.rational()
-        return Oracle(storage, prior, measure, None if costs is None else costs[None], attack_costs)
-
-    @cached_property
-    def _fingerprint(self) -> str:
-        return fingerprint(self._axes, self._channels, self._measure, [self._prior, self._costs, self._attack_costs])
+        >>> lg.Game([[[[1, 0], [0.5, 0.5]]]]).payoffs().tolist()
+        [[0.75]]
+        """
+        table = self._data.oracle(exact).table()
+        return np.asarray(np.frompyfunc(plain, 1, 1)(table)) if exact else table.copy()
 
     def __repr__(self) -> str:
-        sizes = "{} defender actions, {} attacks, {} secrets, {} outputs".format(*map(count_text, self._axes.shape))
-        return f"<Game{f' {self.name!r}' if self.name else ''}: {sizes}; {self.measure}>"
+        sizes = "{} versions, {} inputs, {} secrets, {} outputs".format(*map(count_text, self._data.axes.shape))
+        name = f" {self.name!r}" if self.name else ""
+        return f"<Game{name}: {sizes}; {self.measure}>"
 
 
-def restated(game: Game, prior: Any = None, measure: Any = None) -> Game:
-    """The same channels with another prior or measure."""
-    if prior is None and measure is None:
-        return game
-    result = Game.__new__(Game)
-    result.__dict__ = {key: value for key, value in vars(game).items() if not hasattr(Game, key)}  # all but the caches
-    result._source = game._source or game
-    if prior is not None:
-        result._prior = read_distribution(prior, game.secrets, "the prior")
-    if measure is not None:
-        result._measure = read_measure(measure, game.secrets)
-    return result
-
-
-def require_game(game: object) -> Game:
+def data_of(game: object) -> GameData:
+    """The record inside a game that a user passed."""
     if not isinstance(game, Game):
         raise InputError(f"expected a Game, not {brief(game)}. Build one with Game(...), or read one with load(path).")
+    return game._data
+
+
+def as_game(data: GameData) -> Game:
+    game = Game.__new__(Game)
+    game._hold(data)
     return game
+
+
+def _optional_costs(costs: Any, labels: AnyLabels, name: str) -> Numbers | None:
+    return None if costs is None else read_costs(costs, labels, name)

@@ -8,25 +8,35 @@ import numpy as np
 from .._foundations.errors import InputError, brief, suggestion
 from .._foundations.labels import AnyLabels, position_of
 from .._foundations.numbers import Array, positions
+from .defences import BehaviouralDefence, Defence, MixedDefence, RuleDefence
 
 
 class Kind(NamedTuple):
     name: str
     spelling: str
     visible: bool  # the attacker learns which version ran
-    defender_follows: bool  # the defender sees the attack before choosing
+    form: type[Defence]
+    attacker_follows: bool = False  # it sees the version before choosing; a hidden first move tells it nothing
+
+    @property
+    def defender_follows(self) -> bool:
+        return self.form.sees_attack
+
+    @property
+    def simultaneous(self) -> bool:
+        return not (self.attacker_follows or self.defender_follows)
 
 
 KINDS = {
     kind.name: kind
     for kind in [
-        Kind("I", "visible", True, False),
-        Kind("II", "visible-defender-first", True, False),
-        Kind("III", "visible-attacker-first", True, True),
-        Kind("IV", "hidden", False, False),
-        Kind("V", "hidden-defender-first", False, False),
-        Kind("VIm", "hidden-attacker-first-mixed", False, True),
-        Kind("VIb", "hidden-attacker-first", False, True),
+        Kind("I", "visible", True, MixedDefence),
+        Kind("II", "visible-defender-first", True, MixedDefence, attacker_follows=True),
+        Kind("III", "visible-attacker-first", True, BehaviouralDefence),
+        Kind("IV", "hidden", False, MixedDefence),
+        Kind("V", "hidden-defender-first", False, MixedDefence),
+        Kind("VIm", "hidden-attacker-first-mixed", False, RuleDefence),
+        Kind("VIb", "hidden-attacker-first", False, BehaviouralDefence),
     ]
 }
 

@@ -1,6 +1,7 @@
 """A game in positions and numbers, which answers the two questions: best attacks, and best defences."""
 
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from .._foundations.labels import count_text
 from .._foundations.limits import MOST_LISTED, MOST_PAYOFFS, chunks
 from .._foundations.measures.base import Measure
 from .._foundations.measures.epsilon import Epsilon
-from .._foundations.numbers import Array, fraction, positions, rational, rationals
+from .._foundations.numbers import EPSILON, Array, fraction, positions, rational, rationals
 from .channels.base import Channels, LinearTerms, Mix, every
 from .channels.ruled import Ruled
 
@@ -29,6 +30,8 @@ class Guesses(NamedTuple):
 
 NO_GUESSES = Guesses(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros((0, 1), dtype=int))
 
+_LARGEST_ROUNDED_COST = 10**6  # beyond it, a float's last digit is a cost that may matter
+
 
 @dataclass(frozen=True, eq=False)
 class Oracle:
@@ -37,10 +40,12 @@ class Oracle:
     channels: Channels
     prior: Array
     measure: Measure
-    costs: Array | None  # (1, defender), or (attacker, rule) for rules; None leaves them to the channels
+    costs: Array | None  # (1, defender), or (attacker, rule) for rules; None leaves them to a model
     attack_costs: Array | None
     visible: bool = False
     cost_weight: Any = 0
+    cost_offset: Fraction = Fraction(0)  # already taken out of every cost here, and so out of every value
+    attack_cost_offset: Fraction = Fraction(0)
     _tables: dict[str, Array] = field(default_factory=dict)  # shared by the copies that `replace` makes
 
     @property
@@ -86,14 +91,31 @@ class Oracle:
     def costs_of(self, defences: Array) -> Array:
         if self.costs is not None:
             return self.costs[:, defences]
-        costs = [[fraction(self.channels.cost(int(d)), f"the model's cost({d})") for d in defences]]
-        return rationals(np.array(costs, dtype=object)) if self.exact else np.array(costs, dtype=float)
+        costs = np.array([[self.model_cost(defence) - self.cost_offset for defence in defences]], dtype=object)
+        return rationals(costs) if self.exact else costs.astype(float)
+
+    def model_cost(self, defence: int) -> Fraction:
+        return fraction(self.channels.cost(int(defence)), f"the model's cost({defence})")
+
+    def headroom(self, budget: Fraction | None) -> Any:
+        """A budget, measured as the costs are. Without one there are no prices, so any number will do."""
+        if budget is None:
+            return self.number(0)
+        room = budget - self.cost_offset
+        # The least cost, passed back as a float, may have been rounded down.
+        if not self.exact and -2 * EPSILON * min(abs(float(self.cost_offset)), _LARGEST_ROUNDED_COST) <= room < 0:
+            return 0.0
+        return self.number(room)
+
+    def cheap_candidates(self) -> Array:
+        """Some defender actions, among them one of least cost."""
+        return self._defences(self.channels.best_defences(self.linear_terms(NO_GUESSES), self.number(1)))
 
     def cheapest(self) -> int:
         """A defender action of least cost."""
         if not self.has_costs:
             return 0
-        defences = self._defences(self.channels.best_defences(self.linear_terms(NO_GUESSES), self.number(1)))
+        defences = self.cheap_candidates()
         return int(defences[self.costs_of(defences).max(axis=0).argmin()])
 
     def charges(self, defences: Array, attacks: Array) -> Array:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from .._foundations.errors import InputError
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import Array, fraction
-from .game import Game, Runs, require_game
+from .data import GameData, Runs
+from .defences import RuleDefence
 from .kinds import Kind, read_kind, read_rules
 from .oracle import Oracle
 
@@ -22,16 +23,16 @@ class Identity(NamedTuple):
     runs: Runs
 
 
-def identity_of(game: Game | Identity) -> Identity:
+def identity_of(game: GameData | Identity) -> Identity:
     if isinstance(game, Identity):
         return game
-    source = game._source._fingerprint if game._source else None
-    return Identity(game._fingerprint, source, game._prior.as_written(), game._measure.as_written(), game._runs)
+    source = game.source.fingerprint if game.source else None
+    return Identity(game.fingerprint, source, game.prior.as_written(), game.measure.as_written(), game.runs)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    game: Game | Identity  # the game itself until the solution is saved, as a fingerprint reads every channel
+    game: GameData | Identity  # the game itself until the solution is saved, as a fingerprint reads every channel
     kind: Kind
     exact: bool = False
     tolerance: float = 1e-9
@@ -39,14 +40,38 @@ class Problem:
     cost_weight: Fraction = Fraction(0)
     rules: Array | None = None
 
-    def oracle(self, game: Game) -> Oracle:
+    @property
+    def data(self) -> GameData | None:
+        """The game, unless this problem was loaded from a file."""
+        return self.game if isinstance(self.game, GameData) else None
+
+    @property
+    def measure_name(self) -> str:
+        if isinstance(self.game, GameData):
+            return self.game.measure.name
+        written = self.game.measure
+        return written if isinstance(written, str) else str(next(iter(written), ""))
+
+    @property
+    def cost_unit(self) -> str | None:
+        return self.data.cost_unit if self.data else None
+
+    @property
+    def runs(self) -> Runs:
+        return self.game.runs
+
+    def allowed_gap(self, oracle: Oracle) -> float:
+        """How far apart the bounds of an optimal solution may be."""
+        return 0 if self.exact else self.tolerance * oracle.measure.scale
+
+    def oracle(self, game: GameData) -> Oracle:
         """The game under these terms, in this problem's arithmetic."""
-        oracle = game._exact_oracle if self.exact else game._oracle
+        oracle = game.oracle(self.exact, priced=self.budget is not None or self.cost_weight != 0)
         return replace(oracle, visible=self.kind.visible, cost_weight=oracle.number(self.cost_weight))
 
 
 def read_problem(
-    game: Game,
+    game: GameData,
     kind: object,
     *,
     exact: bool = False,
@@ -55,55 +80,60 @@ def read_problem(
     cost_weight: Any = 0,
     rules: Any = None,
 ) -> Problem:
-    _check_threat(require_game(game), read_kind(kind))  # before rules are read against a repeated game's plans
+    kind = read_kind(kind)
+    _check_threat(game, kind)  # before rules are read against a repeated game's plans
     problem = Problem(
         game,
-        read_kind(kind),
+        kind,
         bool(exact),
         float(fraction(tolerance, "the tolerance")),
         None if budget is None else fraction(budget, "the budget"),
         fraction(cost_weight, "cost_weight"),
-        None if rules is None else read_rules(rules, game.defender, game.attacker),
+        None if rules is None else read_rules(rules, game.axes.defender, game.axes.attacker),
     )
     check_problem(game, problem)
     return problem
 
 
-def _check_threat(game: Game, kind: Kind) -> None:
-    game._channels.require_measure(game._measure)
-    if game._single is None:
+def check_problem(game: GameData, problem: Problem) -> None:
+    """Refuse options that make no sense together, or for this game."""
+    _check_threat(game, problem.kind)
+    if problem.exact:
+        game.measure.rational()
+    if not problem.tolerance > 0:
+        raise InputError(
+            f"the tolerance must be above 0, not {problem.tolerance:g}; for no error at all, use exact mode"
+        )
+    if problem.rules is not None and problem.kind.form is not RuleDefence:
+        raise InputError(f"rules belong to game VIm, not to game {problem.kind.name}")
+    _check_costs(game, problem)
+
+
+def _check_threat(game: GameData, kind: Kind) -> None:
+    game.channels.require_measure(game.measure)
+    if game.repetition is None:
         return
     if kind.visible or kind.defender_follows:
         raise InputError(
             f"game {kind.name} is not defined for repeated runs, as it leaves open who learns what between them. "
             "Use game IV."
         )
-    if isinstance(game._measure, Epsilon):
+    if isinstance(game.measure, Epsilon):
         raise InputError("epsilon is not solved for repeated runs. Runs drawn afresh add their epsilons at most.")
 
 
-def check_problem(game: Game, problem: Problem) -> None:
-    """Refuse options that make no sense together, or for this game."""
-    oracle, kind = game._oracle, problem.kind.name
-    _check_threat(game, problem.kind)
-    if problem.exact:
-        oracle.measure.rational()
-    if not problem.tolerance > 0:
-        raise InputError(
-            f"the tolerance must be above 0, not {problem.tolerance:g}; for no error at all, use exact mode"
-        )
+def _check_costs(game: GameData, problem: Problem) -> None:
+    has_costs, has_attack_costs = game.oracle().has_costs, game.attack_costs is not None
     if problem.cost_weight < 0:
         raise InputError(f"cost_weight must be 0 or more, not {float(problem.cost_weight):g}")
-    if problem.rules is not None and kind != "VIm":
-        raise InputError(f"rules belong to game VIm, not to game {kind}")
-    if isinstance(oracle.measure, Epsilon) and (problem.budget is not None or problem.cost_weight):
+    if isinstance(game.measure, Epsilon) and (problem.budget is not None or problem.cost_weight):
         raise InputError("epsilon takes no budget or cost weight: its proof covers ratios, and a cost is not one")
-    if problem.budget is not None and not oracle.has_costs:
-        raise InputError("a budget needs costs for the defender's actions, and this game has none")
-    if problem.cost_weight and not oracle.has_costs and oracle.attack_costs is None:
+    if problem.budget is not None and not has_costs:
+        raise InputError("a budget needs costs for the versions, and this game has none")
+    if problem.cost_weight and not has_costs and not has_attack_costs:
         raise InputError("cost_weight needs costs or attack_costs, and this game has neither")
-    if problem.cost_weight and oracle.attack_costs is not None and kind not in ("I", "IV", "V"):
+    if problem.cost_weight and has_attack_costs and not problem.kind.simultaneous:
         raise InputError(
-            f"attack costs do not work in game {kind}: one player sees the other's move, so the game with costs no "
-            "longer has the equilibria of a zero-sum game. Use game I, IV or V."
+            f"attack costs do not work in game {problem.kind.name}: one player sees the other's move, so the game with "
+            "costs no longer has the equilibria of a zero-sum game. Use game I, IV or V."
         )

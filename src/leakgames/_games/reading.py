@@ -1,14 +1,14 @@
 """The forms in which a game's channels may be given, each read into axes and `Channels`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._foundations.algebra import union, with_outputs, with_secrets
-from .._foundations.channel import Channel, derived, exact_matrix
+from .._foundations.channel import Channel, ChannelLike, derived, exact_matrix
 from .._foundations.errors import InputError, brief, listing, located
 from .._foundations.labels import Labels, position_of, read_labels
 from .._foundations.limits import require_memory
@@ -19,6 +19,9 @@ from .channels.dense import Dense, read_dense
 from .channels.lazy import LazyChannels
 from .channels.modelled import Modelled
 from .model import Model
+
+# An array (version, input, secret, output), a mapping {(version, input): channel}, or a model.
+ChannelsLike: TypeAlias = Array | Sequence[Sequence[ChannelLike]] | Mapping[Any, ChannelLike] | Model | Channels
 
 
 def read_channels(channels: Any, labels: dict[str, Any]) -> tuple[Axes, Channels]:

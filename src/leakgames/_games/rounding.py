@@ -6,16 +6,17 @@ A sum of n terms is off by at most n · EPSILON / 2 times the sum of their sizes
 import numpy as np
 
 from .._foundations.numbers import EPSILON, positions
-from .certificate import Attack, Defence
+from .certificate import Attack
+from .defences import Defence
 from .oracle import Oracle
 
 
 def upper_rounding(oracle: Oracle, defence: Defence, upper: float) -> float:
     """The attack plays no part here, so nothing in a certificate's other half can widen it."""
-    support, charged = max(len(mix.actions) for mix in defence.mixes), 0.0
+    support, charged = max(len(mix.actions) for mix in defence.lotteries), 0.0
     if oracle.cost_weight and oracle.has_costs:
-        costs = oracle.with_rules(defence.rules).costs_of
-        charged = oracle.cost_weight * max((np.abs(costs(mix.actions)) @ mix.weights).max() for mix in defence.mixes)
+        sizes = ((np.abs(oracle.costs_of(mix.actions)) @ mix.weights).max() for mix in defence.mixes)
+        charged = oracle.cost_weight * max(sizes)
     return _allowance(oracle, support + oracle.channels.shape[3], upper) + float(EPSILON * (support + 8) * charged)
 
 
@@ -34,9 +35,10 @@ def lower_rounding(oracle: Oracle, attack: Attack, budget: float, lower: float) 
 
 
 def _allowance(oracle: Oracle, terms: int, value: float) -> float:
-    terms += 128 + (0 if oracle.measure.name == "bayes" else oracle.channels.shape[2])
-    return float(
-        EPSILON
-        * terms
-        * (oracle.measure.scale + abs(oracle.fallback_gain) + (abs(value) if abs(value) < np.inf else 0))
-    )
+    terms += 128
+    if oracle.measure.name != "bayes":  # a column's value is then a sum over the secrets
+        terms += oracle.channels.shape[2]
+    size = oracle.measure.scale + abs(oracle.fallback_gain)
+    if abs(value) < np.inf:
+        size += abs(value)
+    return float(EPSILON * terms * size)

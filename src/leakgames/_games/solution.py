@@ -1,29 +1,50 @@
 """The answer to a game."""
 
-import math
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from .._foundations.aliases import Subject
 from .._foundations.display import Displayed
+from .._foundations.draws import draw
 from .._foundations.errors import InputError
-from .._foundations.labels import AnyLabels, Label, Labels, position_of
-from .._foundations.measures.epsilon import Epsilon
+from .._foundations.labels import Label
 from .._foundations.numbers import Number, plain
-from .bounds import Bounds, bounds, vulnerability_in_play
-from .certificate import Certificate, Defence
-from .channels.base import Mix
-from .game import Game
+from .bounds import Bounds, bounds, inputs_in_play, vulnerability_in_play
+from .certificate import Certificate
+from .data import GameData
+from .defences import labelled
 from .oracle import Oracle
 from .problem import Problem
 from .spending import expected_cost, within_budget
 
+FIGURES = ("value", "lower", "upper", "vulnerability", "cost", "attack_cost")
 STATUSES = ("optimal", "time_limit", "interrupted", "stalled")
 
 
 @dataclass(frozen=True)
 class Solution(Displayed):
-    """Both players' strategies, and the bounds that they prove. `value` is `upper`: what the defence guarantees."""
+    """Both players' strategies, and the bounds that they prove. The bounds hold under every status.
+
+    Attributes:
+        kind: The kind of game, such as "IV".
+        status: "optimal" if the bounds are within the tolerance of each other. Otherwise why the search ended:
+            "time_limit", "interrupted" or "stalled".
+        value: The same as `upper`.
+        lower: No allowed defence holds every attacker below this. Like `upper`, it is rounded outward, or is a
+            `Fraction` in exact mode.
+        upper: No attacker gets more than this against `defender`.
+        defender: The defence, as {version: probability} without zeros. In games III and VIb there is one such mix for
+            each input. In game VIm the keys are rules: tuples with a version for each input.
+        attacker: The best attack, as {input: probability}. In game II there is one for each version.
+        vulnerability: The same as `value`, unless a cost weight adds costs to that.
+        cost: The defence's expected cost, if versions have costs.
+        attack_cost: The attack's expected cost, if inputs have costs.
+        problem: What was asked. Its insides are private; `save` writes them as JSON.
+        certificate: What `verify` checks. Its insides are private too.
+    """
 
     kind: str
     status: str
@@ -32,45 +53,41 @@ class Solution(Displayed):
     upper: Number
     defender: dict[Any, Any]
     attacker: dict[Any, Any]
-    vulnerability: Number  # the same as `value`, unless a cost weight adds costs to that
+    vulnerability: Number
     cost: Number | None
     attack_cost: Number | None
     problem: Problem = field(repr=False, compare=False)
     certificate: Certificate = field(repr=False, compare=False)
-    _attacks: Labels = field(default=Labels(), repr=False, compare=False)  # game VIm: what a rule's entries answer
 
-    def sample(self, attack: Label = None) -> Any:
-        """A defender action, drawn with the operating system's secure random source.
+    def sample(self, attack: Label = None, *, key: bytes | str | None = None, subject: Subject | None = None) -> Label:
+        """Draw a version with the defence's probabilities.
 
-        Where the defender follows (games III, VIb and VIm), give the attacker's action.
+        Args:
+            attack: The attacker's input, in the games where the defender sees it first (III, VIb and VIm).
+            key: At least 16 secret, random bytes. Without it, each call draws afresh from the system's secure source.
+            subject: Whom the draw is for. One key and subject always get the same version, so that an attacker who
+                looks again cannot average the draw away. It must name the user as well as the secret.
+
+        Returns:
+            The version's label.
+
+        >>> solution = lg.solve(lg.models.password_checker(2), exact=True)
+        >>> solution.sample() in solution.defender
+        True
+        >>> key = bytes(range(32))  # in use: os.urandom(32), kept secret
+        >>> {solution.sample(key=key, subject=("user 17", "password 3")) for _ in range(100)}
+        {'12'}
         """
-        if not self.problem.kind.defender_follows:
-            return _draw(self.defender)
-        attacks = self._attacks or Labels(self.defender)
-        if attack is None and attacks.find(None) is None:
-            raise InputError(f"in game {self.kind} the defender answers the attack, so call sample(attack)")
-        position = position_of(attacks, attack, "attacker action")
-        return _draw(self.defender)[position] if self.kind == "VIm" else _draw(self.defender[attacks[position]])
+        mix = self.certificate.defence.labelled_against(self.defender, attack)
+        options: list[tuple[Label, Number]] = sorted(mix.items(), key=lambda entry: str(entry[0]))
+        return draw(options, key, subject)
 
 
-def _draw(mix: dict[Any, Number]) -> Any:
-    import secrets
-
-    weights = [Fraction(weight) for weight in mix.values()]
-    scale = math.lcm(*(weight.denominator for weight in weights))
-    ticket = secrets.randbelow(int(sum(weights) * scale))
-    for action, weight in zip(mix, weights):
-        ticket -= int(weight * scale)
-        if ticket < 0:
-            return action
-    return None
-
-
-def certified(game: Game, problem: Problem, certificate: Certificate, stopped: str | None = None) -> Solution:
+def certified(game: GameData, problem: Problem, certificate: Certificate, stopped: str | None = None) -> Solution:
     """The solution that a certificate proves. `stopped` says why the solver gave up, in case the bounds are apart."""
     oracle = problem.oracle(game)
     proved = bounds(oracle, problem, certificate)
-    if not proved.lower <= proved.upper:
+    if not proved.gap >= 0:
         raise InputError(
             "the bounds contradict each other: the measure is not convex, or a model's best reply is wrong"
         )
@@ -78,51 +95,40 @@ def certified(game: Game, problem: Problem, certificate: Certificate, stopped: s
 
 
 def described(
-    game: Game, oracle: Oracle, problem: Problem, certificate: Certificate, proved: Bounds, stopped: str | None
+    game: GameData, oracle: Oracle, problem: Problem, certificate: Certificate, proved: Bounds, stopped: str | None
 ) -> Solution:
-    defence, attack, kind = certificate.defence, certificate.attack.mix, problem.kind
-    lower, upper = plain(proved.lower), plain(proved.upper)
-    attack_cost = None
-    if kind.name == "II":
-        attacker = {d: {game.attacker[a]: plain(weight)} for d, a, weight in zip(game.defender, *attack)}
-        attack = Mix(attack.actions[defence.mixes[0].actions], defence.mixes[0].weights)
-    else:
-        attacker = labelled(attack, game.attacker)
-    if oracle.attack_costs is not None:
-        attack_cost = plain(oracle.attack_costs[attack.actions] @ attack.weights)
+    defence, upper = certificate.defence, plain(proved.upper)
+    closed = proved.gap <= problem.allowed_gap(oracle)
     affordable = problem.budget is None or within_budget(oracle, defence, problem.budget)
+    vulnerability = upper
+    if problem.cost_weight:
+        vulnerability = plain(vulnerability_in_play(oracle, problem.kind, certificate))
     return Solution(
-        kind=kind.name,
-        status="optimal" if affordable and _is_closed(oracle, problem, lower, upper) else stopped or "stalled",
+        kind=problem.kind.name,
+        status="optimal" if closed and affordable else stopped or "stalled",
         value=upper,
-        lower=lower,
+        lower=plain(proved.lower),
         upper=upper,
-        defender=_labelled_defence(defence, game),
-        attacker=attacker,
-        vulnerability=plain(vulnerability_in_play(oracle, kind, certificate)) if problem.cost_weight else upper,
-        cost=plain(expected_cost(oracle, defence)) if oracle.has_costs else None,
-        attack_cost=attack_cost,
+        defender=defence.labelled(game.axes),
+        attacker=_labelled_attack(game, problem, certificate),
+        vulnerability=vulnerability,
+        cost=plain(oracle.number(expected_cost(oracle, defence))) if oracle.has_costs else None,
+        attack_cost=_attack_cost(oracle, problem, certificate),
         problem=problem,
         certificate=certificate,
-        _attacks=Labels(game.attacker if kind.name == "VIm" else ()),
     )
 
 
-def _is_closed(oracle: Oracle, problem: Problem, lower: Number, upper: Number) -> bool:
-    if lower == upper and (oracle.exact or isinstance(oracle.measure, Epsilon)):
-        return True
-    return not oracle.exact and upper - lower <= problem.tolerance * oracle.measure.scale
+def _labelled_attack(game: GameData, problem: Problem, certificate: Certificate) -> dict[Any, Any]:
+    mix, axes = certificate.attack.mix, game.axes
+    if not problem.kind.attacker_follows:
+        return labelled(mix, axes.attacker)
+    return {version: {axes.attacker[reply]: plain(weight)} for version, reply, weight in zip(axes.defender, *mix)}
 
 
-def labelled(mix: Mix, labels: AnyLabels) -> dict[Any, Any]:
-    return {labels[action]: plain(weight) for action, weight in zip(mix.actions.tolist(), mix.weights)}
-
-
-def _labelled_defence(defence: Defence, game: Game) -> dict[Any, Any]:
-    if defence.rules is not None:
-        mix = defence.mixes[0]
-        rules = defence.rules[mix.actions].tolist()
-        names = {action: game.defender[action] for action in set().union(*rules)}
-        return {tuple(map(names.get, rule)): plain(weight) for rule, weight in zip(rules, mix.weights)}
-    mixes = [labelled(mix, game.defender) for mix in defence.mixes]
-    return mixes[0] if defence.replies is None else {a: dict(mixes[i]) for a, i in zip(game.attacker, defence.replies)}
+def _attack_cost(oracle: Oracle, problem: Problem, certificate: Certificate) -> Number | None:
+    if oracle.attack_costs is None:
+        return None
+    played = inputs_in_play(problem.kind, certificate)
+    beyond_offset = Fraction(plain(oracle.attack_costs[played.actions] @ played.weights))
+    return plain(oracle.number(oracle.attack_cost_offset + beyond_offset))

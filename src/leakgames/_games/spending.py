@@ -1,23 +1,24 @@
 """What a defence costs, and whether that is within a budget."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from .._foundations.numbers import EPSILON, Array
-from .certificate import Defence
+from .._foundations.numbers import EPSILON, Array, plain
+from .defences import Defence
 from .oracle import Oracle
 
 
-def expected_cost(oracle: Oracle, defence: Defence) -> Any:
+def expected_cost(oracle: Oracle, defence: Defence) -> Fraction:
     """The defence's expected cost against the attack that makes it highest."""
-    oracle = oracle.with_rules(defence.rules)
-    return max((oracle.costs_of(mix.actions) @ mix.weights).max() for mix in defence.mixes)
+    highest = max((oracle.costs_of(mix.actions) @ mix.weights).max() for mix in defence.mixes)
+    return oracle.cost_offset + Fraction(plain(highest))
 
 
-def within_budget(oracle: Oracle, defence: Defence, budget: Any) -> bool:
-    oracle, budget = oracle.with_rules(defence.rules), oracle.number(budget)
-    return all(affordable(oracle.costs_of(mix.actions), mix.weights, budget) for mix in defence.mixes)
+def within_budget(oracle: Oracle, defence: Defence, budget: Fraction) -> bool:
+    headroom = oracle.headroom(budget)
+    return all(affordable(oracle.costs_of(mix.actions), mix.weights, headroom) for mix in defence.mixes)
 
 
 def affordable(costs: Array, weights: Array, budget: Any) -> bool:

@@ -1,5 +1,6 @@
 """Blocks as HTML."""
 
+import base64
 from typing import Any
 
 
@@ -11,3 +12,7 @@ def render(template: str, **values: Any) -> str:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     return environment.get_template(template).render(values)
+
+
+def data_address(form: str, text: str) -> str:
+    return f"data:{form};base64,{base64.b64encode(text.encode()).decode()}"

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
+from .._analyses.consequences import conclusions
 from .._foundations.labels import Label
-from .._foundations.measures.linear import Tries
-from .._games.game import Game
+from .._games.data import GameData, Runs
+from .._games.defences import RuleDefence
 from .._games.solution import Solution
 from .blocks import MOST_ROWS, Table, counted, printable
 from .words import percent, probability
@@ -47,25 +46,32 @@ def reply_table(title: str, nouns: tuple[str, str], replies: dict[Any, Any], pla
     )
 
 
-def rule_name(solution: Solution, rule: tuple[Label, ...]) -> str:
-    return ", ".join(f"{attack} → {version}" for attack, version in zip(solution._attacks[:40], rule))
+def named_rules(solution: Solution) -> dict[str, Any] | None:
+    """A defence that draws a rule, with each rule in words."""
+    defence = solution.certificate.defence
+    if not isinstance(defence, RuleDefence):
+        return None
+
+    def name(rule: tuple[Label, ...]) -> str:
+        return ", ".join(f"{attack} → {version}" for attack, version in zip(defence.attacks, rule))
+
+    return {name(rule): weight for rule, weight in solution.defender.items()}
 
 
 def defence_table(solution: Solution) -> Table:
-    if solution.kind == "VIm":
-        return mix_table("Defence", "rule (input → version)", solution.defender, lambda rule: rule_name(solution, rule))
+    if rules := named_rules(solution):
+        return mix_table("Defence", "rule (input → version)", rules)
     if follows(solution.defender):
         return reply_table("Defence", ("on input", "run version"), solution.defender, solution.attacker)
     return mix_table("Defence", "version", solution.defender)
 
 
-def attack_table(attacker: dict[Any, Any], defender: dict[Any, Any], game: Game | None) -> Table:
+def attack_table(attacker: dict[Any, Any], defender: dict[Any, Any], game: GameData | None) -> Table:
+    runs = game.runs if game else Runs()
     if follows(attacker):
         return reply_table("Best attack", ("against version", "send input"), attacker, defender)
-    if game is not None and game._runs.runs > 1:
-        return mix_table(
-            "Best attack", "plan", attacker, lambda plan: _plan_name(plan, game._runs.runs, game._runs.adaptive)
-        )
+    if runs.in_plans:
+        return mix_table("Best attack", "plan", attacker, lambda plan: _plan_name(plan, int(runs.runs), runs.adaptive))
     return mix_table("Best attack", "input", attacker)
 
 
@@ -80,38 +86,17 @@ def _plan_name(plan: Any, runs: int, adaptive: bool) -> str:
     return f"{plan[0]}, then ({'; '.join(f'{rest} after {output}' for output, rest in later.items())})"
 
 
-def guess_table(game: Game, solution: Solution) -> Table | None:
-    """The outputs from which the likeliest attack gains most, and what it makes of them."""
-    oracle, defence, attack = game._oracle, solution.certificate.defence, solution.certificate.attack.mix
-    if solution.problem.kind.visible or not isinstance(oracle.measure, Tries):
+def guess_table(game: GameData, solution: Solution) -> Table | None:
+    found = conclusions(game, solution)
+    if found is None:
         return None
-    action = attack.actions[[attack.weights.argmax()]]
-    oracle = oracle.with_rules(defence.rules)
-    mix = defence.mixes[0 if defence.replies is None else defence.replies[action[0]]]
-    found: list[tuple[Any, ...]] = []
-    for batch in oracle.channels.columns(mix._replace(weights=mix.weights.astype(float)), action, oracle.prior):
-        top = batch.take(np.argsort(-oracle.measure.values(batch.joint), kind="stable")[:6])
-        found += zip(
-            top.joint.sum(axis=1),
-            top.outputs,
-            oracle.measure.guesses_for(top, 1)[:, 0],
-            oracle.measure.values(top.joint),
-        )
-    found = sorted((entry for entry in found if entry[0] > 0), key=lambda entry: -entry[3])[:6]
     rows = [
-        [
-            printable(game.outputs[y], 40),
-            printable(", ".join(str(game.secrets[x]) for x in guess), 50),
-            percent(mass),
-            percent(right / mass),
-        ]
-        for mass, y, guess, right in found
+        [printable(output, 40), printable(", ".join(map(str, guess)), 50), percent(seen), percent(won / seen)]
+        for output, guess, seen, won in found.best
     ]
-    rest = 1 - sum(entry[0] for entry in found)
-    title = "What the attacker concludes" + (
-        ""
-        if game._runs.runs > 1 or game.attacker.size == 1
-        else f" after input {printable(game.attacker[action[0]], 40)}"
-    )
+    title = "What the attacker concludes"
+    if game.repetition is None and game.axes.attacker.size > 1:
+        title += f" after input {printable(found.attack, 40)}"
+    rest = 1 - sum(conclusion.seen for conclusion in found.best)
     left_out = f"These outputs help it most. Others come up {percent(rest)} of the time." if rest > 1e-9 else ""
     return Table(title, ["on seeing", "it guesses", "seen", "guess is right"], rows, 2, left_out)

@@ -1,29 +1,42 @@
 """Blocks as text for a terminal."""
 
+import io
+import shutil
 import sys
+from typing import Any
 
 from .blocks import Block, Table
 
 
-def show(blocks: list[Block]) -> None:
-    from rich import box
+def as_text(blocks: list[Block]) -> str:
+    """Laid out for standard output."""
     from rich.console import Console
-    from rich.table import Table as Grid
 
+    terminal, file = sys.stdout.isatty(), io.StringIO()
+    width = shutil.get_terminal_size().columns if terminal else 120
     # Labels are users' text, so Rich is to interpret nothing.
-    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 120)
+    console = Console(file=file, force_terminal=terminal, width=width, markup=False, emoji=False, highlight=False)
     for index, block in enumerate(blocks):
         if index:
             console.print()
-        if not isinstance(block, Table):
-            console.print(block, soft_wrap=not console.is_terminal)
-            continue
-        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False)
-        for column, header in enumerate(block.headers):
-            grid.add_column(header, justify="left" if column < block.text_columns else "right", overflow="fold")
-        for row in block.rows:
-            grid.add_row(*row)
-        console.print(block.title, style="bold")
-        console.print(grid)
-        if block.left_out:
-            console.print(block.left_out, style="dim")
+        if isinstance(block, Table):
+            _print_table(console, block)
+        else:
+            console.print(block, soft_wrap=not terminal)
+    return file.getvalue()
+
+
+def _print_table(console: Any, table: Table) -> None:
+    from rich import box
+    from rich.table import Table as Grid
+
+    unicode = (sys.stdout.encoding or "utf-8").lower().startswith("utf")
+    grid = Grid(box=box.SIMPLE_HEAD if unicode else box.ASCII, show_edge=False)
+    for column, header in enumerate(table.headers):
+        grid.add_column(header, justify="left" if column < table.text_columns else "right", overflow="fold")
+    for row in table.rows:
+        grid.add_row(*row)
+    console.print(table.title, style="bold")
+    console.print(grid)
+    if table.left_out:
+        console.print(table.left_out, style="dim")

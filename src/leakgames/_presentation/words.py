@@ -5,6 +5,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._foundations.numbers import Number
+from .._games.data import Runs
+from .blocks import printable
+
+STOPPED = {"time_limit": "The time limit was reached", "interrupted": "Interrupted", "stalled": "The solver stalled"}
 
 SITUATIONS = {
     "I": "The attacker learns which version ran, but only after choosing its input",
@@ -33,7 +37,10 @@ class Scale(NamedTuple):
         return percent(value) if self.percent else f"{float(self.shown(value)):.4g}{self.unit}"
 
     def full(self, value: Number) -> str:
-        return figure(self.shown(value))
+        return precise_percent(value, 8) if self.percent else figure(self.shown(value))
+
+    def margin(self, gap: Number) -> str:
+        return f"{100 * float(gap):.1e}%" if self.percent else f"{float(gap):.1e}"
 
     def says(self, value: Number) -> str:
         return self.outcome.format(self.short(value))
@@ -68,10 +75,47 @@ def percent(chance: Number) -> str:
 def figure(value: Number | None) -> str:
     if value is None:
         return "-"
-    if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) < 10**12:
-        return str(value)
-    return f"{float(value):.8g}"
+    return str(value) if _is_short_fraction(value) else f"{float(value):.8g}"
+
+
+def _is_short_fraction(value: Number) -> bool:
+    return isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) < 10**12
+
+
+def precise_percent(chance: Number, digits: int) -> str:
+    """An exact chance has its fraction beside it."""
+    if _is_short_fraction(chance) and 0 < chance < 1:
+        return f"{percent(chance)} ({chance})"
+    return f"{100 * float(chance):.{digits}g}%"
 
 
 def probability(weight: Number) -> str:
-    return figure(weight) if isinstance(weight, Fraction) else f"{weight:.6f}" if weight >= 1e-4 else f"{weight:.3e}"
+    return precise_percent(weight, 6)
+
+
+def cost_text(cost: Number, unit: str | None) -> str:
+    """Under a unit such as "% more traffic", a cost is a share."""
+    unit = printable(unit or "", 40)
+    if unit.startswith("%"):
+        share = 100 * float(cost)
+        return (f"{share:,.0f}" if abs(share) >= 20 else f"{share:.3g}") + unit
+    if _is_short_fraction(cost):
+        number = str(cost)
+    elif abs(float(cost)) >= 1000:
+        number = f"{float(cost):,.12g}"
+    else:
+        number = f"{float(cost):.4g}"
+    return f"{number} {unit}".strip()
+
+
+def cost_heading(noun: str, unit: str | None) -> str:
+    return f"{noun} ({printable(unit, 40).removeprefix('%').strip() or '%'})" if unit else noun
+
+
+def short_unit(unit: str | None) -> str | None:
+    """What is left of a unit for the figures under its heading."""
+    return "%" if unit and unit.startswith("%") else None
+
+
+def threat(runs: Runs) -> str:
+    return f"an attacker who watches {runs.text}"

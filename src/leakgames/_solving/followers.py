@@ -7,10 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._foundations.labels import Labels
 from .._foundations.measures.convex import Convex
 from .._foundations.progress import listening, report
-from .._games.certificate import Attack, Certificate, Defence
+from .._games.certificate import Attack, Certificate
 from .._games.channels.base import Mix, every
+from .._games.defences import BehaviouralDefence, RuleDefence
 from .._games.oracle import Oracle
 from .clock import Clock
 from .incumbent import Incumbent, plain_attack
@@ -41,7 +43,7 @@ def answer_attacks(
             for attack, found in enumerate(mapped(quietly, attacks)):
                 answers.record(attack, found, len(attacks) - attack - 1)
     used, replies = np.unique(answers.replies, return_inverse=True)
-    defence = Defence(tuple(answers.mixes[index] for index in used), replies)
+    defence = BehaviouralDefence(tuple(answers.mixes[index] for index in used), replies)
     return Certificate(defence, _priced_by_attack(oracle, answers.best.attack))
 
 
@@ -104,16 +106,15 @@ def _priced_by_attack(oracle: Oracle, attack: Attack) -> Attack:
     return replace(attack, prices=prices)
 
 
-def as_rules(oracle: Oracle, defence: Defence, dust: float) -> Defence:
+def as_rules(oracle: Oracle, defence: BehaviouralDefence, attacks: Labels, dust: float) -> RuleDefence:
     """A mix of rules that meets each attack with the same mix of actions as `defence` does.
 
     One point of the unit interval picks an action from every mix, so there are at most |A|(|D|-1)+1 rules.
     """
-    assert defence.replies is not None
     mixes = defence.mixes
     if oracle.has_costs:  # dearest first, so that merging and rounding the cuts never adds to the cost
         orders = (np.argsort(-oracle.costs_of(mix.actions)[0], kind="stable") for mix in mixes)
         mixes = tuple(Mix(mix.actions[order], mix.weights[order]) for mix, order in zip(mixes, orders))
     choices, lengths = slices([mix.weights for mix in mixes], 0 if oracle.exact else dust)
     actions = np.stack([mix.actions[column] for mix, column in zip(mixes, choices.T)], axis=1)
-    return Defence((Mix(np.arange(len(lengths)), lengths),), rules=actions[:, defence.replies])
+    return RuleDefence(Mix(np.arange(len(lengths)), lengths), actions[:, defence.replies], attacks)

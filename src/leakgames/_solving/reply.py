@@ -32,7 +32,10 @@ def best_reply(
 
     prices = oracle.zeros(0 if cheapest is None else 1)
     dear, value = lowest(prices)
-    if cheapest is None or cost(dear) <= (budget := max(oracle.number(budget), cost(cheapest.actions[0]))):
+    if cheapest is None:
+        return oracle.certain(dear), value, prices
+    budget = max(budget, cost(cheapest.actions[0]))
+    if cost(dear) <= budget:
         return oracle.certain(dear), value, prices
     cheap, seen = int(cheapest.actions[0]), set()
     while (cheap, dear) not in seen:

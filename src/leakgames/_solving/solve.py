@@ -1,9 +1,9 @@
 """Solve one game."""
 
-from collections.abc import Iterable
-from typing import Any
+from __future__ import annotations
 
-from .._games.game import Game
+from .._foundations.aliases import Numeric, Rules
+from .._games.game import Game, data_of
 from .._games.problem import read_problem
 from .._games.solution import Solution
 from .clock import Clock
@@ -17,16 +17,34 @@ def solve(
     exact: bool = False,
     tolerance: float = 1e-9,
     time_limit: float | None = None,
-    rules: Iterable[Any] | None = None,
-    budget: Any = None,
-    cost_weight: Any = 0,
+    rules: Rules | None = None,
+    budget: Numeric | None = None,
+    cost_weight: Numeric = 0,
 ) -> Solution:
-    """The defence that leaks least, the best attack on it, and a certificate that proves both.
+    """The mix of versions that leaks least, the best attack on it, and a certificate that proves both.
 
-    A time limit or Ctrl-C ends the search early. The solution's `status` then says so, and its bounds still hold.
+    The answer covers one run on each secret, unless the game comes from `repeated`.
+
+    Args:
+        game: The system and its attacker.
+        kind: Who knows what. In game "IV" (or "hidden") the attacker never learns which version ran, and in game "I"
+            (or "visible") it does. In "II" and "V" the defender chooses first; in "III", "VIb" and "VIm" the attacker.
+        exact: Work in fractions, so that the two bounds are equal.
+        tolerance: The largest gap between the bounds, times the measure's largest gain.
+        time_limit: Seconds after which the search stops. Ctrl-C stops it too. The bounds reached so far still hold.
+        rules: The only rules that the defender may follow, in game VIm.
+        budget: The highest expected cost allowed.
+        cost_weight: Minimise the vulnerability plus this times the cost.
+
+    Returns:
+        The solution. Check its `status` if the search may have been stopped.
+
+    >>> solution = lg.solve(lg.models.password_checker(2), exact=True)
+    >>> solution.value, solution.defender
+    (Fraction(5, 8), {'12': Fraction(1, 2), '21': Fraction(1, 2)})
     """
-    clock = Clock(time_limit)
+    clock, data = Clock(time_limit), data_of(game)
     problem = read_problem(
-        game, kind, exact=exact, tolerance=tolerance, budget=budget, cost_weight=cost_weight, rules=rules
+        data, kind, exact=exact, tolerance=tolerance, budget=budget, cost_weight=cost_weight, rules=rules
     )
-    return Solver(game, problem, clock).solve(problem.budget)
+    return Solver(data, problem, clock).solve(problem.budget)

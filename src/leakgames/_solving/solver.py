@@ -1,21 +1,24 @@
 """Each kind of game, reduced to one of a few problems."""
 
 from dataclasses import replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from .._foundations.errors import InputError
+from .._foundations.labels import Labels
 from .._foundations.measures.epsilon import Epsilon
-from .._foundations.numbers import Array, plain, positions, rationals
-from .._games.certificate import Certificate, Defence
+from .._foundations.numbers import Array, exact_text, positions, rationals
+from .._games.certificate import Certificate
 from .._games.channels.base import Mix
-from .._games.game import Game
+from .._games.data import GameData
+from .._games.defences import BehaviouralDefence, MixedDefence, RuleDefence
 from .._games.oracle import NO_GUESSES
 from .._games.problem import Problem
 from .._games.solution import Solution, certified
-from .._games.spending import within_budget
+from .._games.spending import expected_cost, within_budget
 from .clock import Clock
 from .exact import make_exact
 from .followers import answer_attacks, as_rules
@@ -26,10 +29,14 @@ from .ratios import solve_ratios
 from .reply import best_reply
 from .symmetry import solve_quotient
 
+_RULE_DUST = (1e-7, 1e-9, 1e-10, 1e-14, 0)
+
 
 class Solver:
-    def __init__(self, game: Game, problem: Problem, clock: Clock, reused: bool = False):
-        """A solver that is `reused` keeps its programs, to start warm on the next budget."""
+    """Below `certificate`, a budget is the oracle's headroom, and `cheapest` is a mix of least cost if there is one."""
+
+    def __init__(self, game: GameData, problem: Problem, clock: Clock, reused: bool = False):
+        """A solver that is `reused` keeps its masters, to start warm on the next budget."""
         self._game, self._problem, self._clock, self._reused = game, problem, clock, reused
         self._oracle = problem.oracle(game).with_rules(problem.rules)
         self._floats = replace(problem, exact=False).oracle(game).with_rules(problem.rules)
@@ -37,97 +44,101 @@ class Solver:
         self._gap = (1e-11 if problem.exact else problem.tolerance / 2) * self._oracle.measure.scale
         self._generations: dict[int | None, Generation] = {}
 
-    def solve(self, budget: Any = None) -> Solution:
-        problem = replace(self._problem, budget=budget)
-        return self.finish(problem, self.certificate(budget))
+    def solve(self, budget: Fraction | None = None) -> Solution:
+        return self.finish(replace(self._problem, budget=budget), self.certificate(budget))
+
+    def certificate(self, budget: Fraction | None) -> Certificate:
+        """For game VIm with all rules allowed, that of game VIb."""
+        kind, rules = self._problem.kind, self._problem.rules
+        cheapest = None if budget is None else self._cheapest_within(budget)
+        headroom = self._oracle.headroom(budget)
+        if kind.attacker_follows:
+            return self._defender_first(cheapest, headroom)
+        if kind.defender_follows and rules is None:
+            return self._attacker_first(cheapest, headroom)
+        found = self._simultaneous(cheapest, headroom, None)
+        if rules is None:
+            return Certificate(MixedDefence(found.mix), found.attack)
+        return Certificate(RuleDefence(found.mix, rules, Labels(self._game.axes.attacker)), found.attack)
 
     def finish(self, problem: Problem, certificate: Certificate) -> Solution:
-        if problem.kind.name == "VIm" and problem.rules is None:
-            return self._in_rules(problem, certificate)
+        """The solution that a certificate proves, with its defence in the form of the problem's kind."""
+        if problem.kind.form is RuleDefence and isinstance(certificate.defence, BehaviouralDefence):
+            return self._in_rules(problem, certificate, certificate.defence)
         return certified(self._game, problem, certificate, self._clock.stopped)
 
-    def _in_rules(self, problem: Problem, certificate: Certificate) -> Solution:
+    def _in_rules(self, problem: Problem, certificate: Certificate, replies: BehaviouralDefence) -> Solution:
         """Cuts that differ by rounding alone would make rules of dust, so merge as many as the proof can bear."""
-        tried = 0
-        for dust in (1e-7, 1e-9, 1e-10, 1e-14, 0):
-            defence = as_rules(self._oracle, certificate.defence, dust)
-            count = len(defence.mixes[0].actions)
-            if count > tried and (
-                not dust or problem.budget is None or within_budget(self._oracle, defence, problem.budget)
-            ):
-                solution = certified(self._game, problem, replace(certificate, defence=defence), self._clock.stopped)
-                if solution.status != "stalled":
-                    break
-                tried = count
+        tried, attacks = 0, Labels(self._game.axes.attacker)
+        for dust in _RULE_DUST:
+            defence = as_rules(self._oracle, replies, attacks, dust)
+            if len(defence.rules) <= tried:
+                continue
+            if dust and problem.budget is not None and not within_budget(self._oracle, defence, problem.budget):
+                continue
+            solution = certified(self._game, problem, replace(certificate, defence=defence), self._clock.stopped)
+            if solution.status != "stalled":
+                break
+            tried = len(defence.rules)
         return solution
 
-    def certificate(self, budget: Any = None) -> Certificate:
-        """For game VIm with all rules allowed, that of game VIb."""
-        kind, oracle = self._problem.kind, self._oracle
-        cheapest = None if budget is None else self._affordable(budget)
-        if kind.name == "II":
-            return self._defender_first(cheapest, budget)
-        if kind.defender_follows and self._problem.rules is None:
-            reply = self._visible_reply if kind.visible else self._simultaneous
-            fallback = cheapest or oracle.certain(0)
-            return answer_attacks(
-                oracle,
-                lambda attack: reply(cheapest, budget, attack),
-                fallback,
-                budget is not None,
-                self._gap,
-                self._clock,
-            )
-        found = self._simultaneous(cheapest, budget, None)
-        return Certificate(Defence((found.mix,), rules=self._problem.rules), found.attack)
-
     @cached_property
-    def cheapest(self) -> tuple[Mix, Any]:
-        """A mix of least cost whatever the attacker does, and that cost."""
+    def _cheapest(self) -> Mix:
+        """A mix of least cost whatever the attacker does."""
         oracle = self._oracle
-        mix = oracle.certain(oracle.cheapest())
-        if self._problem.rules is not None:  # a rule's cost depends on the attack, so this is a game of its own
-            costs = oracle.costs_of(np.arange(oracle.defence_count))
-            exact = costs if oracle.exact else rationals(costs)
-            weights, _, _ = solve_exactly(exact, exact[:0], 0, Clock())
-            mix = Mix(np.flatnonzero(weights), weights[weights != 0].astype(costs.dtype))
-        return mix, plain((oracle.costs_of(mix.actions) @ mix.weights).max())
+        if self._problem.rules is None:
+            return oracle.certain(oracle.cheapest())
+        # A rule's cost depends on the attack, so this is a game of its own.
+        costs = oracle.costs_of(np.arange(oracle.defence_count))
+        exact = costs if oracle.exact else rationals(costs)
+        weights, _, _ = solve_exactly(exact, exact[:0], 0, Clock())
+        return Mix(np.flatnonzero(weights), weights[weights != 0].astype(costs.dtype))
 
-    def _affordable(self, budget: Any) -> Mix:
-        mix, cost = self.cheapest
-        if not within_budget(self._oracle, Defence((mix,)), budget):
-            least = cost if self._oracle.exact else f"{cost:.15g}"
+    @property
+    def least_budget(self) -> Fraction:
+        return expected_cost(self._oracle, MixedDefence(self._cheapest))
+
+    def _cheapest_within(self, budget: Fraction) -> Mix:
+        if not within_budget(self._oracle, MixedDefence(self._cheapest), budget):
             raise InputError(
-                f"no defence fits the budget {float(budget):.15g}; the cheapest possible budget is {least}"
+                f"no defence fits the budget {exact_text(budget)}; "
+                f"the cheapest possible budget is {exact_text(self.least_budget)}"
             )
-        return mix
+        return self._cheapest
+
+    def _attacker_first(self, cheapest: Mix | None, budget: Any) -> Certificate:
+        oracle = self._oracle
+        reply = partial(self._visible_reply if oracle.visible else self._simultaneous, cheapest, budget)
+        fallback = cheapest or oracle.certain(0)
+        return answer_attacks(oracle, reply, fallback, cheapest is not None, self._gap, self._clock)
 
     def _simultaneous(self, cheapest: Mix | None, budget: Any, only: int | None) -> Incumbent:
-        if isinstance(self._oracle.measure, Epsilon):
-            return self._least_epsilon(only)
+        """With `only`, the attacker has just that action."""
         oracle = self._oracle
-        own_costs = oracle.costs is not None or oracle.attack_costs is not None
-        quotient = (
-            None if oracle.visible or own_costs else oracle.channels.quotient(only or 0, oracle.prior, oracle.measure)
-        )
-        if quotient is not None:
-            return solve_quotient(oracle, quotient, only or 0, lambda game: self._solve_small(game, budget))
-        generation = self._generations.get(only)
-        if generation is None:
-            rough = cheapest and cheapest._replace(weights=cheapest.weights.astype(float))
-            generation = Generation(self._floats, rough, only)
-            if self._reused:
-                self._generations[only] = generation
-        found = generation.solve(budget, self._gap, self._clock)
-        return (
-            make_exact(oracle, self._floats, found, cheapest, budget, only, self._clock)
-            if self._oracle.exact
-            else found
-        )
+        if isinstance(oracle.measure, Epsilon):
+            return self._least_epsilon(only)
+        if not oracle.visible and oracle.costs is None and oracle.attack_costs is None:  # costs can break a symmetry
+            quotient = oracle.channels.quotient(only or 0, oracle.prior, oracle.measure)
+            if quotient is not None:
+                return solve_quotient(oracle, quotient, only or 0, partial(self._solve_small, cheapest, budget))
+        found = self._generation(cheapest, only).solve(budget, self._gap, self._clock)
+        if oracle.exact:
+            return make_exact(oracle, self._floats, found, cheapest, budget, only, self._clock)
+        return found
 
-    def _solve_small(self, game: Game, budget: Any) -> Incumbent:
+    def _generation(self, cheapest: Mix | None, only: int | None) -> Generation:
+        if only in self._generations:
+            return self._generations[only]
+        rough = None if cheapest is None else Mix(cheapest.actions, cheapest.weights.astype(float))
+        generation = Generation(self._floats, rough, only)
+        if self._reused:
+            self._generations[only] = generation
+        return generation
+
+    def _solve_small(self, cheapest: Mix | None, budget: Any, game: GameData) -> Incumbent:
+        """`game` has its costs measured as this solver's are, so it takes the same headroom."""
         solver = Solver(game, replace(self._problem, game=game), self._clock)
-        return solver._simultaneous(None if budget is None else solver.cheapest[0], budget, None)
+        return solver._simultaneous(None if cheapest is None else solver._cheapest, budget, None)
 
     def _least_epsilon(self, only: int | None) -> Incumbent:
         oracle = self._oracle
@@ -159,4 +170,4 @@ class Solver:
 
         mix, _, prices = best_reply(oracle, priced, cheapest, budget, payoffs.__getitem__)
         replies = Mix(table.argmax(axis=1), oracle.zeros(len(table)) + 1)
-        return Certificate(Defence((mix,)), plain_attack(oracle, replies, prices))
+        return Certificate(MixedDefence(mix), plain_attack(oracle, replies, prices))

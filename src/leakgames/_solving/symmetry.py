@@ -7,20 +7,24 @@ from fractions import Fraction
 import numpy as np
 
 from .._foundations.measures.linear import Gain
+from .._foundations.numbers import plain
 from .._games.certificate import Attack
 from .._games.channels.base import Mix, Quotient
-from .._games.game import Game
+from .._games.data import GameData
+from .._games.game import Game, data_of
 from .._games.oracle import Guesses, Oracle
 from .incumbent import Incumbent
 
 
-def solve_quotient(oracle: Oracle, quotient: Quotient, attack: int, solve: Callable[[Game], Incumbent]) -> Incumbent:
-    costs = [oracle.channels.cost(int(mix.actions[0])) for mix in quotient.mixes]
+def solve_quotient(
+    oracle: Oracle, quotient: Quotient, attack: int, solve: Callable[[GameData], Incumbent]
+) -> Incumbent:
+    costs = [plain(oracle.costs_of(mix.actions[:1])[0, 0]) for mix in quotient.mixes]
     sizes = [len(members) for members in quotient.classes]
     # Guessing a class means guessing one of its members at random.
     gains = Gain(np.diag([Fraction(1, size) for size in sizes]))
     prior = [Fraction(size, sum(sizes)) for size in sizes]
-    found = solve(Game(quotient.channels[:, None], prior, gains, costs=costs))
+    found = solve(data_of(Game(quotient.channels[:, None], prior, gains, costs=costs)))
 
     parts = [(quotient.mixes[index], weight) for index, weight in zip(*found.mix)]
     mix = Mix(

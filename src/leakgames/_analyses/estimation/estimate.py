@@ -10,12 +10,12 @@ import numpy as np
 from ..._foundations.display import Displayed
 from ..._foundations.errors import InputError, note
 from ..._foundations.labels import Labels, read_distribution, read_labels
-from ..._foundations.leakage import Leakage, leakage_between
+from ..._foundations.leakage import Leakage, leakage_from
 from ..._foundations.numbers import Array, fraction, whole
 from ..._games.axes import Axes
 from ..._games.bounds import upper_bound
 from ..._games.channels.sparse import Sparse
-from ..._games.game import Game
+from ..._games.game import Game, data_of
 from ..._games.oracle import Oracle
 from ..._games.solution import Solution
 from ..._solving.solve import solve
@@ -77,12 +77,12 @@ def estimate_samples(
     axes = axes._replace(outputs=read_labels(outputs.labels, "the outputs"))
     game = Game(_counted(training, axes.shape), prior, measure, costs=costs, **axes._asdict())
     solution = solve(game, **options)
-    oracle = solution.problem.oracle(game)
+    oracle = solution.problem.oracle(data_of(game))
     before = float(oracle.measure.values(oracle.prior[None])[0])
     after = upper_bound(_on(oracle, everything), solution.problem.kind, solution.certificate.defence)
-    counted = leakage_between(before, float(after), oracle.measure)
+    counted = leakage_from(oracle.prior, float(after), oracle.measure)
     result = Estimate(None, solution, game, confidence, "", None, source, seen, counted, int(sizes.sum()), None)
-    if not game._measure.piecewise_linear:
+    if not oracle.measure.piecewise_linear:
         reason = f"No interval is given for the measure {game.measure}, whose gains have no known bound"
         return replace(result, verdict=f"{reason}. The mix is tuned on the rows, so its value is no guarantee.")
     return _judged(result, oracle, _on(oracle, held_out), sizes, before)

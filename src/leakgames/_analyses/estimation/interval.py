@@ -9,7 +9,6 @@ import numpy as np
 from ..._foundations.numbers import Array
 from ..._games.bounds import attack_values, upper_bound
 from ..._games.channels.base import Mix
-from ..._games.channels.ruled import marginal
 from ..._games.oracle import Guesses, Oracle
 from ..._games.solution import Solution
 
@@ -29,13 +28,6 @@ def _shares(oracle: Oracle, sizes: Array) -> Array:
     return np.asarray(np.divide(oracle.prior, sizes, out=np.zeros(sizes.shape), where=sizes > 0))
 
 
-def _reply(solution: Solution, attack: int) -> Mix:
-    defence = solution.certificate.defence
-    if defence.rules is not None:
-        return marginal(defence.mixes[0], defence.rules[:, attack])
-    return defence.mixes[0 if defence.replies is None else defence.replies[attack]]
-
-
 def _upper(solution: Solution, oracle: Oracle, sizes: Array, risk: float) -> float:
     """Vulnerability is convex, so on counted rows it is too high on average, and one run can move it only by its
     weight: McDiarmid's inequality bounds how far below the truth it falls. That is needed for the truly best attack
@@ -44,11 +36,11 @@ def _upper(solution: Solution, oracle: Oracle, sizes: Array, risk: float) -> flo
     defence, attacks = solution.certificate.defence, np.arange(oracle.attack_count)
     squares = (_shares(oracle, sizes) ** 2 * sizes).sum(axis=2)
     factor = oracle.measure.span * math.sqrt(math.log(1 / risk) / 2)
-    if solution.kind == "II":
+    if solution.problem.kind.attacker_follows:
         mix = defence.mixes[0]
         spread = math.sqrt(mix.weights**2 @ squares[mix.actions].max(axis=1))
         return float(upper_bound(oracle, solution.problem.kind, defence) + factor * spread)
-    replies = (_reply(solution, attack) for attack in attacks.tolist())
+    replies = (solution.certificate.defence.against(attack) for attack in attacks.tolist())
     spreads = np.sqrt([mix.weights**2 @ squares[mix.actions, attack] for attack, mix in enumerate(replies)])
     return float((attack_values(oracle, defence, attacks)[1] + factor * spreads).max())
 
@@ -56,12 +48,12 @@ def _upper(solution: Solution, oracle: Oracle, sizes: Array, risk: float) -> flo
 def _information_sets(solution: Solution, oracle: Oracle) -> Iterator[tuple[float, Mix, int]]:
     """What the attacker can tell apart before the output: its probability, the mix that runs, and the attack."""
     attack = solution.certificate.attack.mix
-    if solution.kind == "II":
+    if solution.problem.kind.attacker_follows:
         for defence, weight in zip(*solution.certificate.defence.mixes[0]):
             yield weight, oracle.certain(defence), attack.actions[defence]
         return
     for action, chance in zip(*attack):
-        mix = _reply(solution, action)
+        mix = solution.certificate.defence.against(action)
         if oracle.visible:
             yield from ((chance * weight, oracle.certain(defence), action) for defence, weight in zip(*mix))
         else:

@@ -9,7 +9,8 @@ from ..._foundations.labels import Labels, read_labels
 from ..._games.game import Game
 from ..documents import as_label, check_format, fields, read_document
 
-_OPTIONAL = ["secrets", "outputs", "prior", "measure", "costs", "attack_costs", "name", "format", "$schema"]
+_COSTS = ["costs", "attack_costs", "cost_unit"]
+_OPTIONAL = ["secrets", "outputs", "prior", "measure", *_COSTS, "name", "format", "$schema"]
 
 
 def read_typed_game(path: Path) -> Game:
@@ -38,7 +39,7 @@ def read_typed_game(path: Path) -> Game:
             if (d, a) in channels:
                 raise InputError("an earlier channel has the same pair of actions")
             channels[d, a] = Channel(entry["rows"], secrets, outputs)
-    costs = {key: document.get(key) for key in ("costs", "attack_costs")}
+    costs = {key: document.get(key) for key in _COSTS}
     return Game(channels, document.get("prior"), document.get("measure", "bayes"), name=name, **costs)
 
 

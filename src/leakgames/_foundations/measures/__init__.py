@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
 from ..errors import InputError, brief, suggestion
 from ..labels import Labels
@@ -9,6 +10,9 @@ from .base import Measure
 from .convex import Shannon
 from .epsilon import Epsilon
 from .linear import Bayes, Gain, Guessing, Tries
+
+# "bayes", "tries:K", "guessing", "shannon" or "epsilon"; a Gain, Convex or Epsilon; or the table that a file gives.
+MeasureLike: TypeAlias = str | Measure | Mapping[str, Any]
 
 _NAMED: dict[str, Callable[[], Measure]] = {
     "bayes": Bayes,

@@ -10,7 +10,7 @@ import numpy as np
 from ..columns import Columns
 from ..errors import InputError
 from ..labels import Labels
-from ..numbers import Array, sum_by
+from ..numbers import Array, Number, plain, sum_by
 
 
 class Gains(NamedTuple):
@@ -63,6 +63,10 @@ class Measure(ABC):
     def weights(self, prior: Array) -> Array:
         """What a channel's rows are multiplied by to make its columns."""
         return prior
+
+    def prior_vulnerability(self, prior: Array) -> Number | None:
+        """The vulnerability without watching, or None if the measure has no such thing."""
+        return plain(self.values(prior[None])[0])
 
     @abstractmethod
     def values(self, joint: Array) -> Array:

@@ -1,7 +1,9 @@
 """Measures whose guess is a belief: a distribution on the secrets, which gains the tangent at that point."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -66,12 +68,19 @@ class Shannon(_Beliefs):
 
 
 class Convex(_Beliefs):
-    """Your own vulnerability: a convex function of a distribution on the secrets, and a subgradient of it."""
+    """Your own vulnerability: a convex function of a distribution on the secrets, and a subgradient of it.
+
+    Both functions take the attacker's belief as an array. Convexity is only spot-checked, and proofs rest on it.
+
+    >>> collision = lg.Convex(lambda belief: belief @ belief, lambda belief: 2 * belief)
+    >>> lg.leakage([[0.75, 0.25], [0.25, 0.75]], measure=collision).posterior
+    0.625
+    """
 
     name = "convex"
     anonymous = False
 
-    def __init__(self, value: Callable[[Array], float], subgradient: Callable[[Array], Any]):
+    def __init__(self, value: Callable[[Array], float], subgradient: Callable[[Array], Array | Sequence[float]]):
         if not (callable(value) and callable(subgradient)):
             raise InputError("Convex takes two functions of a distribution: its value and a subgradient")
         self._value, self._subgradient = value, subgradient

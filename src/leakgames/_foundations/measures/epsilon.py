@@ -1,5 +1,7 @@
 """Differential privacy as a measure."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,9 +15,13 @@ from .base import Gains, Measure, are_positions
 
 
 class Epsilon(Measure):
-    """The largest log ratio of one output's chances under two neighbouring secrets.
+    """Differential privacy: the largest log ratio of one output's chances under two neighbouring secrets.
 
     `neighbours` lists pairs of secrets; by default all are neighbours. The prior plays no part.
+
+    >>> channel = [[0.5, 0.5], [0.25, 0.75], [0.125, 0.875]]
+    >>> round(lg.leakage(channel, measure=lg.Epsilon([(0, 1), (1, 2)])).posterior, 4)  # ln 2
+    0.6931
     """
 
     name = "epsilon"
@@ -43,6 +49,9 @@ class Epsilon(Measure):
 
     def weights(self, prior: Array) -> Array:
         return np.ones(len(prior))
+
+    def prior_vulnerability(self, prior: Array) -> None:
+        return None
 
     def values(self, joint: Array) -> Array:
         return log_ratio(*np.take_along_axis(joint, self.best_guesses(joint, 1)[:, 0], axis=1).T)

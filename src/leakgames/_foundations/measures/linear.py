@@ -1,10 +1,13 @@
 """Measures with finitely many guesses."""
 
+from __future__ import annotations
+
 import copy
 from typing import Any
 
 import numpy as np
 
+from ..aliases import Matrix
 from ..columns import Columns
 from ..errors import InputError
 from ..labels import Labels
@@ -86,21 +89,24 @@ class Guessing(Measure):
 
 
 class Gain(Measure):
-    """The measure whose guess `w` gains `matrix[w][x]` when the secret is `x`. Gains may be negative."""
+    """The measure whose guess `w` gains `matrix[w][x]` when the secret is `x`. Gains may be negative.
+
+    >>> first_counts_double = lg.Gain([[2, 0], [0, 1]])
+    >>> lg.leakage([[1, 0], [0, 1]], measure=first_counts_double).posterior
+    1.5
+    """
 
     name = "gain"
     anonymous = False
     many_guesses = False
 
-    def __init__(self, matrix: Any):
+    def __init__(self, matrix: Matrix):
         array = as_array(matrix, "the gain matrix", 2)
         self._numbers = read_numbers(array, lambda at: f"the gain of guess {at[0]} for secret {at[1]}")
         self.matrix = self._numbers.floats
         self.scale = float(np.abs(self.matrix).max()) or 1.0
-        self.span, self.ceiling = (
-            float(np.ptp(self.matrix, axis=0).max()),
-            float(np.nextafter(self.matrix.max(), np.inf)),
-        )
+        self.span = float(np.ptp(self.matrix, axis=0).max())
+        self.ceiling = float(np.nextafter(self.matrix.max(), np.inf))
 
     def fit(self, secrets: Labels) -> None:
         if (width := self.matrix.shape[1]) != len(secrets):

@@ -10,10 +10,16 @@ from ..._foundations.numbers import Array, sum_by
 from .base import Channels, LinearTerms, Mix, groups
 
 
-def marginal(mix: Mix, replies: Array) -> Mix:
-    """The mix of actions that a mix of rules plays against one attack, to which rule i replies with `replies[i]`."""
-    actions, owners = np.unique(replies[mix.actions], return_inverse=True)
-    return Mix(actions, sum_by(owners, mix.weights, len(actions)))
+def marginals(mix: Mix, rules: Array) -> tuple[list[Mix], Array]:
+    """The mixes of versions that a mix of rules plays, and for each column of `rules`, which of them meets it."""
+    seen: dict[tuple[int, ...], int] = {}
+    columns = rules[mix.actions].T
+    meeting = np.array([seen.setdefault(tuple(column), len(seen)) for column in columns.tolist()], dtype=int)
+    mixes = []
+    for first in np.unique(meeting, return_index=True)[1]:
+        versions, owners = np.unique(columns[first], return_inverse=True)
+        mixes.append(Mix(versions, sum_by(owners, mix.weights, len(versions))))
+    return mixes, meeting
 
 
 class Ruled(Channels):
@@ -26,10 +32,9 @@ class Ruled(Channels):
 
     def _marginals(self, mix: Mix, attacks: Array) -> Iterator[tuple[Mix, Array]]:
         """The mix of actions that meets each attack, with the indices of the attacks that share it."""
-        replies = self._rules[mix.actions][:, attacks].T
-        seen: dict[tuple[int, ...], int] = {}
-        for _, indices in groups(np.array([seen.setdefault(tuple(row), len(seen)) for row in replies.tolist()])):
-            yield marginal(mix, self._rules[:, attacks[indices[0]]]), indices
+        mixes, meeting = marginals(mix, self._rules[:, attacks])
+        for index, members in groups(meeting):
+            yield mixes[index], members
 
     def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         for marginal, indices in self._marginals(mix, attacks):

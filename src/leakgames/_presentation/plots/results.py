@@ -1,5 +1,8 @@
 """Plots of what a solve found."""
 
+from __future__ import annotations
+
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,12 +10,12 @@ import numpy as np
 from ..._analyses.compare import Comparison
 from ..._analyses.estimation.estimate import Estimate
 from ..._analyses.frontier import Frontier
+from ..._analyses.singles import Single
 from ..._games.kinds import ORDER
 from ..._games.solution import Solution
 from ..blocks import counted, printable
-from ..strategies import follows, heaviest, rule_name
-from ..summaries import game_of, prior_vulnerability, scale_for
-from ..words import figure, percent, scale_of
+from ..strategies import follows, heaviest, named_rules
+from ..words import Scale, cost_heading, figure, percent, scale_of, short_unit
 from .style import BLUE, GREY, INK, LITERAL, ORANGE, legend, name_ticks, prepared, remark, value_axis
 
 if TYPE_CHECKING:
@@ -22,9 +25,21 @@ MOST_BARS = 8
 _MOST_NAMED = 5
 
 
-def frontier(frontier: Frontier, ax: "Axes | None" = None) -> "Axes":
-    """The least leakage for each cost, beside the single versions."""
-    ax, scale = prepared(ax), scale_for(frontier[0])
+def frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
+    """Draw the least leakage for each cost, beside the single versions.
+
+    Args:
+        frontier: What `frontier` returned.
+        ax: Where to draw. By default, in a new figure.
+
+    Returns:
+        The axes.
+
+    >>> lg.plots.frontier(lg.frontier(lg.models.password_checker(2, constant_time=True))).get_xlabel()
+    'Expected cost'
+    """
+    problem = frontier[0].problem
+    ax, scale = prepared(ax), scale_of(problem.measure_name)
     costs, values = np.array([(point.cost, scale.shown(point.value)) for point in frontier], dtype=float).T
     reach = costs[-1] + 0.6 * (costs[-1] - costs[0]) if len(costs) > 1 else np.inf
     near = sorted((s for s in frontier.singles if float(s.cost or 0) <= reach), key=lambda s: (s.cost, s.value))
@@ -43,41 +58,51 @@ def frontier(frontier: Frontier, ax: "Axes | None" = None) -> "Axes":
         zorder=3,
         gid="single versions",
     )
-    records = [s for i, s in enumerate(near[:500]) if all(s.value < earlier.value - 1e-9 for earlier in near[:i])]
-    for single in records[:: -(-len(records) // _MOST_NAMED)]:
-        place = float(single.cost or 0), float(scale.shown(single.value))
-        side = "left" if place[0] <= (costs[0] + end) / 2 else "right"
-        offset = (5 if side == "left" else -5, 4)
-        ax.annotate(
-            printable(single.action, 18),
-            place,
-            offset,
-            textcoords="offset points",
-            ha=side,
-            fontsize="small",
-            color=INK,
-            **LITERAL,
-        )
-    if (game := game_of(frontier[0])) and (before := prior_vulnerability(game)) is not None:
-        ax.axhline(scale.shown(before), color=GREY, linestyle=":", gid="without watching")
-    ax.set_xlabel("Expected cost")
+    _name_records(ax, near, scale, (costs[0] + end) / 2)
+    if problem.data and problem.data.prior_vulnerability is not None:
+        ax.axhline(scale.shown(problem.data.prior_vulnerability), color=GREY, linestyle=":", gid="without watching")
+    ax.set_xlabel(cost_heading("Expected cost", problem.cost_unit), **LITERAL)
+    if short_unit(problem.cost_unit):
+        ax.xaxis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
     ax.margins(y=0.1)
     value_axis(ax.yaxis, scale)
     legend(ax)
     return ax
 
 
-def strategies(solution: Solution, ax: "Axes | None" = None) -> "Axes":
-    """How often each player uses each action. A follower's bars are its reply to the leader's likeliest action."""
+def _name_records(ax: Axes, by_cost: list[Single], scale: Scale, middle: float) -> None:
+    """Name some of the versions that leak less than every cheaper one."""
+    records = by_cost[:1]
+    for single in by_cost:
+        if single.value < records[-1].value - 1e-9:
+            records.append(single)
+    for single in records[:: math.ceil(len(records) / _MOST_NAMED)]:
+        place = float(single.cost or 0), float(scale.shown(single.value))
+        side, offset = ("left", (5, 4)) if place[0] <= middle else ("right", (-5, 4))
+        name = printable(single.action, 18)
+        ax.annotate(name, place, offset, textcoords="offset points", ha=side, fontsize="small", color=INK, **LITERAL)
+
+
+def strategies(solution: Solution, ax: Axes | None = None) -> Axes:
+    """Draw how often each version runs and each input is sent. Of a player who follows, the likeliest reply is drawn.
+
+    Args:
+        solution: What `solve` returned.
+        ax: Where to draw. By default, in a new figure.
+
+    Returns:
+        The axes.
+
+    >>> lg.plots.strategies(lg.solve(lg.models.password_checker(2))).get_xlabel()
+    'Probability'
+    """
     ax = prepared(ax)
     bars: list[tuple[Any, float, str]] = []
     for noun, own, other, colour in [
-        ("run", solution.defender, solution.attacker, BLUE),
+        ("run", named_rules(solution) or solution.defender, solution.attacker, BLUE),
         ("send", solution.attacker, solution.defender, ORANGE),
     ]:
         entries = heaviest(own[heaviest(other)[0][0]] if follows(own) else own)
-        if noun == "run" and solution.kind == "VIm":
-            entries = [(rule_name(solution, rule), weight) for rule, weight in entries]
         bars += [(f"{noun} {label}", float(weight), colour) for label, weight in entries[:MOST_BARS]]
         if rest := entries[MOST_BARS:]:
             bars.append((f"{len(rest):,} others", float(sum(weight for _, weight in rest)), GREY))
@@ -91,13 +116,26 @@ def strategies(solution: Solution, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def order(comparison: Comparison, ax: "Axes | None" = None) -> "Axes":
-    """The seven games. An arrow runs from a game to one that never leaks more."""
-    ax, scale = prepared(ax), scale_for(comparison["IV"])
+def order(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Draw the seven games. An arrow runs from a game to one that never leaks more.
+
+    Args:
+        comparison: What `compare` returned.
+        ax: Where to draw. By default, in a new figure.
+
+    Returns:
+        The axes.
+
+    >>> lg.plots.order(lg.compare(lg.models.password_checker(2))).texts[0].get_text().split()
+    ['II', '75%']
+    """
+    ax, scale = prepared(ax), scale_of(comparison["IV"].problem.measure_name)
     restricted = comparison["VIm"].problem.rules is not None
-    places = {"II": (0, 3), "I": (0, 2), "III": (-1, 1), "IV": (1, 1), "VIb": (0, 0)} | (
-        {"VIm": (1.3, 0)} if restricted else {}
-    )
+    places: dict[str, tuple[float, float]] = {"II": (0, 3), "I": (0, 2), "III": (-1, 1), "IV": (1, 1), "VIb": (0, 0)}
+    arrows = list(ORDER)
+    if restricted:
+        places["VIm"] = (1.3, 0)
+        arrows.append(("VIm", "VIb"))
     names = {"IV": "IV and V", "VIb": "VIb" if restricted else "VIm and VIb"}
     boxes = {}
     for kind, (x, y) in places.items():
@@ -107,7 +145,7 @@ def order(comparison: Comparison, ax: "Axes | None" = None) -> "Axes":
         colour = ORANGE if solution.problem.kind.visible else BLUE
         box = {"boxstyle": "round,pad=0.4", "facecolor": "white", "edgecolor": colour, "linewidth": 1.5}
         boxes[kind] = ax.text(x, y, f"{names.get(kind, kind)}\n{value}", ha="center", va="center", bbox=box, color=INK)
-    for higher, lower in [*ORDER, *[("VIm", "VIb")] * restricted]:
+    for higher, lower in arrows:
         ends = {"patchA": boxes[higher].get_bbox_patch(), "patchB": boxes[lower].get_bbox_patch()}
         ax.annotate("", places[lower], places[higher], arrowprops={"arrowstyle": "->", "color": GREY, **ends})
     ax.set(xlim=(-2, 2), ylim=(-0.45, 3.45))
@@ -116,7 +154,7 @@ def order(comparison: Comparison, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def interval(estimate: Estimate, ax: "Axes | None" = None) -> "Axes":
+def interval(estimate: Estimate, ax: Axes | None = None) -> Axes:
     """An estimate's confidence interval, beside the vulnerability without watching."""
     ax, scale = prepared(ax), scale_of(estimate.game.measure)
     assert estimate.interval is not None and estimate.counted.prior is not None

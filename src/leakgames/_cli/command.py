@@ -1,0 +1,34 @@
+"""What a command is. Each module in `commands` has one."""
+
+from argparse import Namespace
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NamedTuple
+
+from .._foundations.numbers import Number
+
+
+class Argument:
+    """A flag or a file, with the options that argparse takes."""
+
+    def __init__(self, name: str, help: str, **options: Any):
+        self.name, self.options = name, {"help": help, **options}
+
+    @property
+    def is_flag(self) -> bool:
+        return self.name.startswith("--")
+
+
+class Answer(NamedTuple):
+    result: Any  # it must have a view
+    statuses: Collection[str] = ()  # of the searches behind it
+    upper: Number | None = None  # what --max-vulnerability is compared with
+    failure: str | None = None  # why a check failed, if one did
+
+
+class Command(NamedTuple):
+    name: str
+    purpose: str
+    arguments: Sequence[Argument]
+    examples: Sequence[str]
+    run: Callable[[Namespace], Answer]
+    lacking: Sequence[tuple[Sequence[Argument], str]] = ()  # flags of other commands, and why this one has none

@@ -1,0 +1,88 @@
+"""The seven games side by side."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..._analyses.compare import Comparison
+from ..._files.writers import document, rows
+from ..._foundations.errors import InputError, brief
+from ..._games.solution import Solution
+from ..blocks import Block, Table
+from ..pictures import picture
+from ..plots.results import order
+from ..view import Page, page, summary
+from ..words import SITUATIONS, scale_of, threat
+from .solution import solution_page, strategy_rows
+
+
+@summary.register
+def _summary(solutions: Comparison) -> list[Block]:
+    ranking = "II >= I >= III >= VIm = VIb and I >= IV = V >= VIm."
+    if solutions["VIm"].problem.rules is not None:
+        ranking = (
+            "II >= I >= III >= VIb and I >= IV = V >= VIb. With its rules restricted, VIm can be anywhere above VIb."
+        )
+    return [_lead(solutions), _table(solutions), f"In every game, as vulnerabilities: {ranking}"]
+
+
+@page.register
+def _page(solutions: Comparison) -> Page:
+    caption = "The seven situations. Each arrow leads to one in which the attacker never does better."
+    opening = [_lead(solutions), picture(caption, 3.9, lambda ax: order(solutions, ax)), _table(solutions)]
+    hidden = solution_page(solutions["IV"])
+    return Page(hidden.name, {"Who knows what": opening, **hidden.sections})
+
+
+@document.register(Comparison)
+@document.register(dict)
+def _document(solutions: dict[str, Solution]) -> dict[str, Any]:
+    return {kind: document(solution) for kind, solution in _checked(solutions).items()}
+
+
+@rows.register(Comparison)
+@rows.register(dict)
+def _rows(solutions: dict[str, Solution]) -> Iterator[list[Any]]:
+    return strategy_rows(_checked(solutions).values())
+
+
+@rows.register(list)
+def _listed_rows(solutions: list[Solution]) -> Iterator[list[Any]]:
+    return strategy_rows(_checked(dict(enumerate(solutions))).values())
+
+
+def _checked(solutions: dict[Any, Any]) -> dict[Any, Solution]:
+    """Users also save a few solutions of their own choice."""
+    if not solutions or not all(isinstance(solution, Solution) for solution in solutions.values()):
+        raise InputError(f"expected the result of solve, compare, frontier or estimate, not {brief(solutions)}")
+    return solutions
+
+
+def _lead(solutions: Comparison) -> str:
+    problem = solutions["IV"].problem
+    scale = scale_of(problem.measure_name)
+    hidden, visible, replying = (solutions[kind].vulnerability for kind in ("IV", "I", "VIb"))
+    return (
+        f"If the choice of version stays hidden, {threat(problem.runs)} at best {scale.says(hidden)}. "
+        f"If it learns which version ran, the best defence gives {scale.short(visible)}. "
+        f"If the choice stays hidden and the defender sees each input first, it gives {scale.short(replying)}."
+    )
+
+
+def _table(solutions: Comparison) -> Table:
+    def worst_first(kind: str) -> tuple[float, bool]:
+        return -round(float(solutions[kind].value), 8), not solutions[kind].problem.kind.attacker_follows
+
+    problem = solutions["IV"].problem
+    heading = "value with costs" if problem.cost_weight else scale_of(problem.measure_name).name
+    lines = [[kind, SITUATIONS[kind], _value(solutions[kind])] for kind in sorted(solutions, key=worst_first)]
+    return Table("The seven games, worst for the defender first", ["game", "situation", heading], lines, 2)
+
+
+def _value(solution: Solution) -> str:
+    scale = scale_of(solution.problem.measure_name)
+    if solution.problem.cost_weight:
+        scale = scale._replace(sign=1, percent=False)
+    if solution.status == "optimal":
+        return scale.full(solution.value)
+    low, high = sorted([solution.lower, solution.upper], key=scale.shown)
+    return f"{scale.full(low)} to {scale.full(high)} ({solution.status})"

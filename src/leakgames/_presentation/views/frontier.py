@@ -1,0 +1,116 @@
+"""The curve of cost against leakage."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..._analyses.frontier import Frontier
+from ..._analyses.singles import spread_evenly
+from ..._files.documents import FORMAT
+from ..._files.writers import document, json_number, rows
+from ..._games.solution import Solution
+from .. import sections
+from ..blocks import MOST_ROWS, Block, Table, counted, printable
+from ..pictures import picture
+from ..plots import results
+from ..strategies import heaviest
+from ..view import CHECK, Page, page, summary
+from ..words import STOPPED, cost_heading, cost_text, percent, scale_of, short_unit, threat
+from .solution import strategy_rows
+
+
+@summary.register
+def _summary(frontier: Frontier) -> list[Block]:
+    return [_lead(frontier), _table(frontier), _error(frontier)]
+
+
+@page.register
+def _page(frontier: Frontier) -> Page:
+    game = sections.game_of(frontier[0])
+    caption = "The best protection for each cost. The gap between the squares and the line is the gain from mixing."
+    curve = picture(caption, 3.7, lambda ax: results.frontier(frontier, ax))
+    choice = (
+        "Choose the most that you can spend, and give it to leakgames solve as --budget. "
+        "That gives the whole mix, the best attack on it, and how to draw it."
+    )
+    return Page(
+        game.name,
+        {
+            "The trade-off": [_lead(frontier), sections.setting(game), curve, _table(frontier), choice],
+            "In pictures": sections.game_pictures(game),
+            "Assumptions": [sections.assumptions(game, frontier[0].kind)],
+            CHECK: [_error(frontier)],
+        },
+    )
+
+
+@document.register
+def _document(frontier: Frontier) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "status": frontier.status,
+        "error": frontier.error,
+        "points": [document(point) for point in frontier],
+        "singles": [
+            {"action": str(action), "value": json_number(value), "cost": cost}
+            for action, value, cost in frontier.singles
+        ],
+        "supports": [document(point) for point in frontier.supports],
+    }
+
+
+@rows.register
+def _rows(frontier: Frontier) -> Iterator[list[Any]]:
+    return strategy_rows(frontier, ["defender"])
+
+
+def _lead(frontier: Frontier) -> str:
+    first, last = frontier[0], frontier[-1]
+    scale, unit = scale_of(first.problem.measure_name), first.problem.cost_unit
+    start = (
+        f"At the least cost, {cost_text(first.cost or 0, unit)}, "
+        f"{threat(first.problem.runs)} at best {scale.says(first.value)}."
+    )
+    if len(frontier) == 1:
+        return f"{start} Spending more does not help." if frontier.status == "optimal" else start
+    # The corner that gets most of the gain for little of the cost.
+    nearly = last.value + (first.value - last.value) / 10
+    knee = next(point for point in frontier if point.value <= nearly)
+    spending = f"At a cost of {cost_text(knee.cost or 0, unit)}, that comes to {scale.short(knee.value)}"
+    if knee is not last:
+        spending += f", and at {cost_text(last.cost or 0, unit)}, to {scale.short(last.value)}"
+    best = min(frontier.singles, key=lambda single: (round(float(single.value), 9), single.cost))
+    return (
+        f"{start} {spending}. The best single version, {printable(best.action, 60)}, "
+        f"gives {scale.short(best.value)} at a cost of {cost_text(best.cost or 0, unit)}."
+    )
+
+
+def _table(frontier: Frontier) -> Table:
+    problem, lines = frontier[0].problem, []
+    scale, unit = scale_of(problem.measure_name), problem.cost_unit
+    for index in spread_evenly(len(frontier), MOST_ROWS):
+        point = frontier[index]
+        most = float(point.cost or 0) + 1e-9 * abs(float((point.cost or 0) - (frontier[0].cost or 0)))
+        alone = [single.value for single in frontier.singles if (single.cost or 0) <= most]
+        value = scale.full(point.value) if problem.exact else scale.short(point.value)
+        cost = cost_text(point.cost or 0, short_unit(unit))
+        lines.append([_mix_in_brief(point), cost, value, scale.short(min(alone)) if alone else "-"])
+    rest = len(frontier) - len(lines)
+    left_out = f"Not shown: {counted(rest, 'corner')} in between. The JSON and CSV forms have them all." if rest else ""
+    headers = ["mix", cost_heading("cost", unit), scale.name, "best single version"]
+    return Table("Corners of the curve", headers, lines, 1, left_out)
+
+
+def _mix_in_brief(point: Solution) -> str:
+    if point.problem.kind.defender_follows:
+        return "depends on the input"
+    entries = heaviest(point.defender)
+    shown = ", ".join(f"{printable(label, 24)} ({percent(weight)})" for label, weight in entries[:2])
+    return f"{shown} and {len(entries) - 2:,} more" if len(entries) > 2 else shown
+
+
+def _error(frontier: Frontier) -> str:
+    scale = scale_of(frontier[0].problem.measure_name)
+    stopped = "" if frontier.status == "optimal" else f"{STOPPED[frontier.status]}. "
+    within = f"to within {scale.margin(frontier.error)}" if frontier.error else "exactly"
+    return f"{stopped}Between two corners, mix their defences. The lines that join them are the true curve {within}."

@@ -1,0 +1,37 @@
+"""What one channel leaks."""
+
+from typing import Any
+
+from ..._files.documents import FORMAT
+from ..._files.writers import document, json_fraction, json_number
+from ..._foundations.leakage import Leakage
+from ..blocks import Block, Table
+from ..view import summary
+from ..words import figure, precise_percent, scale_of
+
+_BITS = {"bayes": "min-entropy leakage (bits)", "shannon": "mutual information (bits)"}
+
+
+@summary.register
+def _summary(leakage: Leakage) -> list[Block]:
+    scale = scale_of(leakage.measure)
+    lead = f"After seeing one output, the best attacker {scale.says(leakage.posterior)}"
+    if leakage.prior is None or leakage.additive is None:
+        return [f"{lead}.", Table("Leakage", ["figure", "value"], [["epsilon", figure(leakage.posterior)]])]
+    lines = [
+        [f"{scale.name}, before", scale.full(leakage.prior)],
+        [f"{scale.name}, after", scale.full(leakage.posterior)],
+        ["additive leakage", precise_percent(leakage.additive, 8) if scale.percent else figure(leakage.additive)],
+    ]
+    if leakage.multiplicative is not None:
+        lines.append(["multiplicative leakage", figure(leakage.multiplicative)])
+    if leakage.bits is not None:
+        lines.append([_BITS.get(leakage.measure, "leakage (bits)"), figure(leakage.bits)])
+    return [f"{lead} ({scale.short(leakage.prior)} without watching).", Table("Leakage", ["figure", "value"], lines)]
+
+
+@document.register
+def _document(leakage: Leakage) -> dict[str, Any]:
+    names = "prior", "posterior", "additive", "multiplicative", "bits"
+    figures = {name: json_number(getattr(leakage, name)) for name in names}
+    return {"format": FORMAT, **figures, "exact": json_fraction(leakage.posterior)}
