@@ -45,7 +45,7 @@ def test_mixing_marks_both_equilibria(ax):
     assert hidden.lines[-1].get_xydata()[0] == pytest.approx([4 / 7, 5 / 7])
     assert hidden.lines[0].get_ydata().min() == pytest.approx(5 / 7)
     assert "input _a$" in drawn(hidden)
-    with pytest.raises(lg.InputError, match="two defender actions"):
+    with pytest.raises(lg.InputError, match="two versions"):
         lg.plots.mixing(LARGE)
 
 

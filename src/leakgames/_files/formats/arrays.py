@@ -39,7 +39,9 @@ def read_npz(path: Path) -> Game:
             found[key] = array.item() if array.ndim == 0 else array
     check_format({"format": np.asarray(found.pop("format", 1)).tolist()})
     fields(found, "the archive", ["channels"], _OPTIONAL)
-    return Game(**found | {"name": str(found["name"]) if "name" in found else None})
+    if "name" in found:
+        found["name"] = str(found["name"])
+    return Game(**found)
 
 
 def read_npy(path: Path) -> Game:
