@@ -5,6 +5,7 @@ from ._analyses.capacity import Capacity, capacity
 from ._analyses.compare import Comparison, compare
 from ._analyses.estimation.estimate import Estimate
 from ._analyses.evaluate import Evaluation, evaluate
+from ._analyses.exposure.exposure import Exposure, ExposurePoint, exposure
 from ._analyses.frontier import Frontier, frontier
 from ._analyses.refines import Refinement, refines
 from ._analyses.repeated import repeated
@@ -35,6 +36,8 @@ __all__ = [
     "Epsilon",
     "Estimate",
     "Evaluation",
+    "Exposure",
+    "ExposurePoint",
     "Frontier",
     "Gain",
     "Game",
@@ -51,6 +54,7 @@ __all__ = [
     "equivalent",
     "estimate",
     "evaluate",
+    "exposure",
     "flip",
     "frontier",
     "hidden_choice",

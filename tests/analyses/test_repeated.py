@@ -1,3 +1,4 @@
+import math
 from fractions import Fraction
 from itertools import product
 
@@ -7,6 +8,7 @@ import reference
 from samples import PRIOR_B, running
 
 import leakgames as lg
+from leakgames._analyses.exposure import exposure
 
 
 @pytest.mark.parametrize(
@@ -103,3 +105,75 @@ def test_refusals():
             lg.repeated(game, runs)
     with pytest.raises(lg.InputError, match="whole number"):
         lg.repeated(running(), 0)
+
+
+def class_game(channels):
+    """Unlimited runs with the draw kept, written out: the output is the row's probabilities for all inputs."""
+    defences, _, secrets, _ = channels.shape
+    rows = channels.transpose(0, 2, 1, 3).reshape(defences * secrets, -1)
+    outputs = np.unique(rows, axis=0, return_inverse=True)[1].reshape(defences, 1, secrets)
+    return np.eye(outputs.max() + 1)[outputs]
+
+
+def costly(seed, measure="bayes"):
+    random = np.random.default_rng(seed)
+    channels = np.array([[1, 0], [0, 1], [0.25, 0.75]])[random.integers(2 + seed % 2, size=(4, 2, 7))]
+    prior = random.multinomial(20, [1 / 7] * 7) / 20
+    return lg.Game(channels, prior, measure, costs=[0, 1, 2, 3]), class_game(channels)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_unlimited_runs_against_the_whole_program_and_exposure(seed, monkeypatch):
+    monkeypatch.setattr(exposure, "WORK", 2_000_000)
+    measure = ["bayes", "tries:2"][seed // 4]
+    single, classes = costly(seed, measure)
+    solution = lg.solve(lg.repeated(single, math.inf), exact=seed < 4)
+    assert float(solution.value) == pytest.approx(reference.value(classes, single.prior, measure, "IV"), abs=1e-8)
+    found = lg.exposure(single, solution.defender, [10_000, math.inf], redraw=False)
+    assert found[math.inf].lower == found[math.inf].upper == pytest.approx(float(solution.value), abs=1e-9)
+    assert found[10_000].lower == pytest.approx(float(solution.value), abs=0.02)
+
+
+def test_unlimited_runs_make_an_ordinary_game(tmp_path):
+    single, classes = costly(2)
+    game, written = lg.repeated(single, math.inf), lg.Game(classes, single.prior.round(2), costs=single.costs)
+    solution = lg.solve(game, budget=0.5, exact=True)
+    assert solution.value == lg.solve(written, budget=0.5, exact=True).value > lg.solve(game, exact=True).value
+    lg.save(solution, path := tmp_path / "solution.json")
+    assert (
+        "any number of runs" in lg.verify(lg.repeated(single, math.inf, adaptive=False), lg.load_solution(path)).reason
+    )
+    assert not lg.verify(single, lg.load_solution(path))
+    curve = lg.frontier(game)
+    assert [point.value for point in curve] == pytest.approx([point.value for point in lg.frontier(written)])
+    assert lg.verify(game, curve)
+
+
+def test_unlimited_runs_of_a_model_keep_its_costs():
+    game = lg.repeated(lg.models.password_checker(3, constant_time=True), math.inf)
+    assert game.costs.tolist() == [1.75] * 6 + [3]
+    assert lg.solve(game, budget=2, exact=True).value == 1
+
+
+def test_unlimited_runs_tell_apart_what_floats_cannot():
+    hair = Fraction(1, 10**30)
+    rows = [[Fraction(1, 2), Fraction(1, 2)], [Fraction(1, 2) + hair, Fraction(1, 2) - hair]]
+    with pytest.warns(UserWarning, match="only in their last digits"):
+        assert lg.solve(lg.repeated(lg.Game([[rows]]), math.inf), exact=True).value == 1
+    too_large_for_fractions = lg.repeated(lg.Game([[[[*row, *[0] * 30_000] for row in rows]]]), math.inf)
+    with pytest.raises(lg.InputError, match="floats and fractions disagree"):
+        lg.solve(too_large_for_fractions, exact=True)
+
+
+def test_refusals_of_unlimited_runs():
+    with pytest.raises(lg.InputError, match="game III is not defined for repeated"):
+        lg.solve(lg.repeated(running(), math.inf), "III")
+    for game, message in [
+        (running(attack_costs=[0, 1]), "attack costs"),
+        (lg.repeated(running(), math.inf), "repeated already"),
+        (lg.models.password_checker(12), "exposure"),
+    ]:
+        with pytest.raises(lg.InputError, match=message):
+            lg.repeated(game, math.inf)
+    with pytest.raises(lg.InputError, match=r"exposure.*--runs inf"):
+        lg.repeated(running(), 14)

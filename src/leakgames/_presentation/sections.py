@@ -79,7 +79,7 @@ def if_version_is_seen(game: GameData, solution: Solution) -> list[str]:
     ]
 
 
-def assumptions(game: GameData, kind: str) -> list[str]:
+def assumptions(game: GameData, kind: str, watching: str | None = None) -> list[str]:
     outputs = count_text(game.single.axes.outputs.size)
     found = [f"The attacker sees nothing of the secret but the output, which is one of {outputs}."]
     if game.axes.defender.size > 1:
@@ -87,7 +87,7 @@ def assumptions(game: GameData, kind: str) -> list[str]:
     found += [
         "The attacker knows how the system works, the probabilities in the defence, and how likely each secret is.",
         _prior(game),
-        _watching(game),
+        watching or _watching(game),
     ]
     if game.channels.trusted_replies:
         found.append("The game is too large to write down, so the proof relies on its model's own best replies.")

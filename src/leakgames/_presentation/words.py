@@ -63,6 +63,12 @@ def scale_of(measure: str) -> Scale:
     }.get(measure, Scale("vulnerability", 1, False, "", "reaches a vulnerability of {}"))
 
 
+def span(scale: Scale, lower: Number, upper: Number) -> str:
+    """Two bounds on a vulnerability, or one figure if they read the same."""
+    ends = [scale.short(end) for end in sorted([lower, upper], key=scale.shown)]
+    return ends[0] if ends[0] == ends[1] else f"{ends[0].removesuffix(scale.unit)} to {ends[1]}"
+
+
 def percent(chance: Number) -> str:
     """To a tenth of a point, with more digits where that would round to nothing or to everything."""
     share = 100 * float(chance)

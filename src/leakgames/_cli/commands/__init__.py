@@ -1,6 +1,6 @@
 """One module for each command."""
 
-from . import capacity, compare, estimate, evaluate, frontier, leakage, refines, solve, verify
+from . import capacity, compare, estimate, evaluate, exposure, frontier, leakage, refines, solve, verify
 
 # In the order of --help.
 COMMANDS = [
@@ -9,6 +9,7 @@ COMMANDS = [
     frontier.COMMAND,
     compare.COMMAND,
     evaluate.COMMAND,
+    exposure.COMMAND,
     verify.COMMAND,
     leakage.COMMAND,
     capacity.COMMAND,

@@ -7,17 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._analyses.evaluate import evaluate
 from ..._analyses.excerpts import mixing_curves, telling_payoffs
-from ..._analyses.repeated import repeated
-from ..._foundations.aliases import Strategy
 from ..._foundations.errors import InputError
 from ..._foundations.labels import count_text
-from ..._foundations.numbers import Array, whole
+from ..._foundations.numbers import Array
 from ..._games.game import Game, data_of
 from ..blocks import printable
 from ..words import Scale, percent, scale_of
-from .style import BLUE, GREY, INK, LITERAL, legend, name_ticks, prepared, remark, value_axis
+from .style import GREY, INK, LITERAL, legend, name_ticks, prepared, remark, value_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,17 +109,3 @@ def mixing(game: Game, axes: Sequence[Axes] | None = None) -> tuple[Axes, Axes]:
         value_axis(ax.yaxis, scale)
         legend(ax, title=f"{_MOST_CURVES} of {inputs:,} inputs" if inputs > _MOST_CURVES else None)
     return axes[0], axes[1]
-
-
-def runs(game: Game, mix: Strategy, runs: int, ax: Axes | None = None, *, adaptive: bool = True) -> Axes:
-    """How the leakage of one mix, drawn afresh for each run, grows from one run up to `runs`."""
-    counts = range(1, whole(runs, "runs") + 1)
-    games = [repeated(game, count, adaptive=adaptive) for count in counts]
-    ax, scale = prepared(ax), scale_of(game.measure)
-    ax.plot(counts, [scale.shown(evaluate(each, mix).value) for each in games], "o-", color=BLUE, gid="best attack")
-    if (before := data_of(game).prior_vulnerability) is not None:
-        ax.axhline(scale.shown(before), color=GREY, linestyle=":", gid="without watching")
-    ax.set(xlabel="Runs watched on one secret", xticks=counts)
-    value_axis(ax.yaxis, scale)
-    legend(ax)
-    return ax

@@ -1,12 +1,25 @@
 """One module for each result. Importing it registers the result's text, report, JSON and CSV."""
 
-from . import capacity, comparison, estimate, evaluation, frontier, game, leakage, refinement, solution, verdict
+from . import (
+    capacity,
+    comparison,
+    estimate,
+    evaluation,
+    exposure,
+    frontier,
+    game,
+    leakage,
+    refinement,
+    solution,
+    verdict,
+)
 
 __all__ = [
     "capacity",
     "comparison",
     "estimate",
     "evaluation",
+    "exposure",
     "frontier",
     "game",
     "leakage",

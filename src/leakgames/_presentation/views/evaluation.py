@@ -3,10 +3,12 @@
 from typing import Any
 
 from ..._analyses.evaluate import Evaluation
+from ..._analyses.exposure.outlook import outlook_of_evaluation
 from ..._files.documents import FORMAT
 from ..._files.formats.solution import outward, strategy_document
 from ..._files.writers import document, json_fraction, json_number
 from ..blocks import Block
+from ..outlook import outlook_text
 from ..strategies import attack_table
 from ..view import summary
 from ..words import cost_text, scale_of, threat
@@ -23,7 +25,8 @@ def _summary(evaluation: Evaluation) -> list[Block]:
     closing = f"In game {evaluation.kind}, the {scale.name} is {scale.full(evaluation.value)}{scale.unit}."
     if evaluation.cost is not None:
         closing += f" The expected cost is {cost_text(evaluation.cost, game.cost_unit)}."
-    return [f"{lead}.", table._replace(title="Attack") if given else table, closing]
+    later = outlook_text(game, outlook_of_evaluation(evaluation))
+    return [f"{lead}.", *later, table._replace(title="Attack") if given else table, closing]
 
 
 @document.register

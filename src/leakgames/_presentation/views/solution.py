@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..._analyses.consequences import any_prior_factor
+from ..._analyses.exposure.outlook import outlook_of_solution
 from ..._analyses.singles import affordable_singles, singles
 from ..._files.formats.solution import solution_document
 from ..._files.writers import document, inert, rows
@@ -12,6 +13,7 @@ from ..._games.defences import RuleDefence
 from ..._games.solution import Solution
 from .. import sections
 from ..blocks import Block, counted, printable
+from ..outlook import outlook_text
 from ..strategies import attack_table, defence_table, follows
 from ..view import CHECK, Page, page, summary
 from ..words import STOPPED, cost_text, scale_of, threat
@@ -23,13 +25,20 @@ document.register(Solution, solution_document)
 def _summary(solution: Solution) -> list[Block]:
     attack = attack_table(solution.attacker, solution.defender, solution.problem.data)
     tables = [defence_table(solution), attack]
-    return [recommendation(solution), *costs(solution), *tables, proof(solution), *_any_prior(solution)]
+    return [
+        recommendation(solution),
+        *_outlook(solution),
+        *costs(solution),
+        *tables,
+        proof(solution),
+        *_any_prior(solution),
+    ]
 
 
 @page.register
 def solution_page(solution: Solution) -> Page:
     game = sections.game_of(solution)
-    opening: list[Block] = [recommendation(solution), sections.setting(game)]
+    opening: list[Block] = [recommendation(solution), *_outlook(solution), sections.setting(game)]
     if solution.status != "optimal":
         opening.append(proof(solution))
     opening += [*costs(solution), defence_table(solution), *_how_to_draw(solution)]
@@ -120,6 +129,11 @@ def _yardsticks(game: GameData, solution: Solution) -> list[str]:
             which += " within the budget"
         found.append(f"{scale.short(min(single.value for single in affordable))} against {which}")
     return found
+
+
+def _outlook(solution: Solution) -> list[str]:
+    game = solution.problem.data
+    return outlook_text(game, outlook_of_solution(game, solution)) if game else []
 
 
 def costs(solution: Solution) -> list[str]:

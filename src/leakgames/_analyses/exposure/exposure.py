@@ -1,0 +1,181 @@
+"""What a given mix leaks after any number of runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..._foundations.aliases import Strategy
+from ..._foundations.display import Displayed
+from ..._foundations.errors import InputError, brief, listing
+from ..._foundations.labels import Label, position_of
+from ..._foundations.measures.epsilon import Epsilon
+from ..._foundations.numbers import fraction, whole
+from ..._games.channels.base import Mix
+from ..._games.data import GameData
+from ..._games.defences import MixedDefence, labelled
+from ..._games.game import Game, data_of
+from ..._games.kinds import read_kind
+from ..._games.strategies import read_defence
+from ..._solving.clock import Clock
+from .draws import Draw, Fresh, Kept
+from .ledger import Ledger
+from .stages import WORK, Stages
+
+_USUAL_RUNS = (1, 2, 3, 5, 10, 100, 1000, math.inf)
+_MOST_POINTS = 100_000
+
+
+class ExposurePoint(NamedTuple):
+    """The vulnerability after a number of runs.
+
+    Attributes:
+        runs: How many the attacker watches, or `math.inf` for the limit.
+        lower: Some attack gets at least this.
+        upper: No attack gets more. It equals `lower` where the value is known, to within rounding.
+        sampled: Whether a bound comes from simulated attacks, and so holds at the confidence and not for certain.
+
+    >>> lg.exposure(lg.Game([[[[0.75, 0.25], [0.25, 0.75]]]]), 0)[1]
+    ExposurePoint(runs=1, lower=0.75, upper=0.75, sampled=False)
+    """
+
+    runs: int | float
+    lower: float
+    upper: float
+    sampled: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exposure(Displayed, Mapping[int | float, ExposurePoint]):
+    """What a mix leaks as the attacker looks again: a mapping from each number of runs to its point.
+
+    Attributes:
+        points: The points, by rising number of runs.
+        status: "complete", or "interrupted" after Ctrl-C. The bounds hold either way, but are then wider.
+        defender: The mix, as {version: probability}.
+        redraw: Whether each run draws its version afresh.
+        attacker: The attacker's only input, or None if it adapts.
+        confidence: The chance, at least, that all sampled bounds hold together.
+        problem: The game. Its insides are private.
+
+    >>> found = lg.exposure(lg.models.password_checker(2), "12", [1, 2])
+    >>> {runs: point.upper for runs, point in found.items()}
+    {1: 0.75, 2: 1.0}
+    """
+
+    points: tuple[ExposurePoint, ...]
+    status: str
+    defender: dict[Label, float]
+    redraw: bool
+    attacker: Label | None
+    confidence: float
+    problem: GameData = field(repr=False, compare=False)
+
+    def __getitem__(self, runs: int | float) -> ExposurePoint:
+        for point in self.points:
+            if point.runs == runs:
+                return point
+        raise KeyError(f"{brief(runs)} is not among the runs that were asked for: {listing(self, 12)}")
+
+    def __iter__(self) -> Iterator[int | float]:
+        return (point.runs for point in self.points)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+
+def exposure(
+    game: Game,
+    mix: Strategy,
+    runs: Iterable[int | float] | int | float | None = None,
+    *,
+    redraw: bool = True,
+    attacker: Label | None = None,
+    confidence: float = 0.99,
+    seed: int = 0,
+) -> Exposure:
+    """What a mix leaks to an attacker who watches many runs on one secret, and never sees which version ran.
+
+    A large game gets wider bounds. So does Ctrl-C, which ends the work early.
+
+    Args:
+        game: The game of one run, under any measure but epsilon.
+        mix: One version, a probability for each, or a solution's `defender`.
+        runs: The numbers of runs to report, where `math.inf` is the limit. By default 1, 2, 3, 5, 10, 100, 1000 and
+            the limit.
+        redraw: Whether each run draws its version afresh. Otherwise each secret keeps its first draw.
+        attacker: The only input that the attacker uses. By default it picks each one after seeing the earlier outputs.
+        confidence: The chance, at least, that all sampled bounds hold together.
+        seed: For the sampling.
+
+    Returns:
+        A lower and an upper bound on the vulnerability for each number of runs.
+
+    >>> coin = lg.Game([[[[0.6, 0.4], [0.4, 0.6]]]])
+    >>> found = lg.exposure(coin, 0, [1, 101, float("inf")])
+    >>> [round(point.upper, 4) for point in found.points]
+    [0.6, 0.9791, 1.0]
+    """
+    data = data_of(game)
+    _require_suitable(data)
+    defence = read_defence(data, mix, read_kind("IV"), exact=True)
+    (typed,) = defence.mixes
+    in_floats = Mix(typed.actions, typed.weights.astype(float))
+    draw: Draw = Fresh(MixedDefence(typed)) if redraw else Kept(in_floats)
+    attack = None if attacker is None else position_of(data.axes.attacker, attacker, "attacker action")
+    level, seed = _read_confidence(confidence), whole(seed, "the seed", least=0)
+
+    ledger, clock = Ledger(_read_runs(runs), data.measure.scale), Clock()
+    stages = Stages(data.oracle(), in_floats, draw, attack, ledger, WORK)
+    stages.outline()
+    with clock.running():
+        stages.tighten(level, seed)
+    return Exposure(
+        points=tuple(ExposurePoint(*point) for point in ledger.points()),
+        status=clock.stopped or "complete",
+        defender=labelled(in_floats, data.axes.defender),
+        redraw=bool(redraw),
+        attacker=None if attack is None else data.axes.attacker[attack],
+        confidence=level,
+        problem=data,
+    )
+
+
+def _require_suitable(game: GameData) -> None:
+    if game.repetition:
+        raise InputError("this game is repeated already; give exposure the game of one run, and the numbers of runs")
+    if isinstance(game.measure, Epsilon):
+        raise InputError(
+            "exposure does not cover epsilon, which is a worst case over outputs and not an average. For runs that are "
+            "drawn afresh, n runs have at most n times the epsilon that evaluate gives."
+        )
+
+
+def _read_confidence(confidence: object) -> float:
+    level = float(fraction(confidence, "the confidence"))
+    if not 0 < level < 1:
+        raise InputError(f"the confidence must be above 0 and below 1, such as 0.99, not {level:g}")
+    return level
+
+
+def _read_runs(runs: object) -> list[int | float]:
+    if runs is None:
+        return list(_USUAL_RUNS)
+    if isinstance(runs, str | bytes) or not isinstance(runs, Iterable):
+        runs = [runs]
+    found: set[int | float] = set()
+    for place, count in enumerate(runs):
+        if place == _MOST_POINTS:
+            raise InputError(f"runs lists over {_MOST_POINTS:,} numbers; give a spread such as [1, 10, 100, math.inf]")
+        found.add(read_run_count(count))
+    if not found:
+        raise InputError("runs is empty; give numbers such as [1, 10, math.inf], or leave it out")
+    return sorted(found)
+
+
+def read_run_count(runs: object) -> int | float:
+    if isinstance(runs, float) and runs == math.inf:
+        return math.inf
+    return whole(runs, "a number of runs other than math.inf")

@@ -1,0 +1,29 @@
+"""An attacker who picks all its inputs before the first run."""
+
+import math
+
+from ..._foundations.errors import InputError
+from ..._games.game import as_game
+from ..evaluate import evaluate
+from ..repeated import repeated
+from .exposure import Exposure, ExposurePoint
+
+
+def in_advance(adaptive: Exposure) -> list[ExposurePoint]:
+    """The same points for that attacker: exact while its plans can be listed, and then under the adaptive bound."""
+    game = as_game(adaptive.problem)
+    if game.attacker.size == 1:
+        return list(adaptive.points)
+    points, lower, listable = [], adaptive.problem.prior_vulnerability or 0.0, True
+    for point in adaptive.points:
+        if point.runs == math.inf:  # it can send every input without end, so adapting adds nothing
+            points.append(point)
+            continue
+        if listable:
+            try:
+                lower = evaluate(repeated(game, point.runs, adaptive=False), adaptive.defender).value
+            except InputError:
+                listable = False
+        lower = min(float(lower), point.upper)
+        points.append(ExposurePoint(point.runs, lower, lower, False) if listable else point._replace(lower=lower))
+    return points

@@ -1,0 +1,60 @@
+"""leakgames exposure"""
+
+from argparse import Namespace
+
+from ..._analyses.exposure.exposure import exposure
+from ..._foundations.errors import InputError
+from .. import flags, values
+from ..command import Answer, Argument, Command
+
+
+def run(given: Namespace) -> Answer:
+    if given.max_vulnerability is not None and given.attacker is not None:
+        raise InputError("--max-vulnerability does not go with --attacker: other inputs may reveal more")
+    runs = None if given.runs is None else [values.runs(item) for item in values.items(given.runs)]
+    game = flags.single_game(given)
+    mix = values.strategy(given.mix, game.defender, "--mix", "defender")
+    options = flags.options(given, "attacker", "confidence", "seed")
+    result = exposure(game, mix, runs, redraw=not given.no_redraw, **options)
+    stopped = [result.status] if result.status == "interrupted" else []
+    return Answer(result, stopped, upper=result.points[-1].upper)
+
+
+_RUNS = Argument(
+    "--runs", "the numbers of runs to report; inf is the limit (default: 1,2,3,5,10,100,1000,inf)", metavar="N,N,..."
+)
+_NO_REDRAW = Argument("--no-redraw", "each secret keeps its first draw of a version", action="store_true")
+_ATTACKER = Argument("--attacker", "the attacker only sends this input, and does not adapt", metavar="INPUT")
+_CONFIDENCE = Argument("--confidence", "that all sampled bounds hold together (default: 0.99)", metavar="C")
+_SEED = Argument("--seed", "for the sampling (default: 0)", type=int, metavar="N")
+_NO_ADAPTIVE = next(flag for flag in flags.RUNS if flag.name == "--no-adaptive")
+
+COMMAND = Command(
+    "exposure",
+    "show what a given mix leaks as the attacker looks again",
+    [
+        flags.GAME,
+        flags.MIX,
+        _RUNS,
+        _NO_REDRAW,
+        _ATTACKER,
+        flags.MEASURE,
+        flags.PRIOR,
+        _CONFIDENCE,
+        _SEED,
+        flags.GATE,
+        *flags.OUTPUTS,
+        *flags.WORKERS,
+    ],
+    ["game.toml --mix solution.json", "game.toml --mix 0.5,0.5 --runs 1,10,inf --no-redraw --max-vulnerability 0.9"],
+    run,
+    lacking=[
+        (
+            [flags.BUDGET, flags.COST_WEIGHT, flags.RULE, flags.TOLERANCE, flags.TIME_LIMIT],
+            "the mix is given, so nothing is chosen",
+        ),
+        ([flags.KIND], "many runs are defined only for an attacker who never learns which version ran"),
+        ([flags.EXACT], "it works in floats; for a few runs of a small game, use evaluate with --runs and --exact"),
+        ([_NO_ADAPTIVE], "give the attacker one input with --attacker, or use evaluate with --runs"),
+    ],
+)

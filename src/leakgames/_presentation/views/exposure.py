@@ -1,0 +1,137 @@
+"""What a mix leaks as the attacker looks again."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ..._analyses.exposure.exposure import Exposure, ExposurePoint
+from ..._files.documents import FORMAT
+from ..._files.formats.solution import strategy_document
+from ..._files.writers import document, rows
+from ..._games.data import Runs
+from .. import sections
+from ..blocks import Block, Table, printable
+from ..pictures import picture
+from ..plots.runs import exposure_curve
+from ..strategies import mix_table
+from ..view import Page, page, summary
+from ..words import Scale, percent, scale_of, span
+
+
+@summary.register
+def _summary(exposure: Exposure) -> list[Block]:
+    return [_lead(exposure), _table(exposure), *_remarks(exposure)]
+
+
+@page.register
+def _page(exposure: Exposure) -> Page:
+    game = exposure.problem
+    caption = "What the attacker gets as it watches more runs. Where only bounds are known, the truth is in the band."
+    curve = picture(caption, 3.4, lambda ax: exposure_curve(game, exposure.points, ax))
+    return Page(
+        game.name,
+        {
+            "Looking again": [_lead(exposure), sections.setting(game), curve, _table(exposure), *_remarks(exposure)],
+            "The mix": [mix_table("Defence", "version", exposure.defender), *_advice(exposure)],
+            "Assumptions": [sections.assumptions(game, "IV", watching=_watching(exposure))],
+        },
+        verifiable=False,
+    )
+
+
+@document.register
+def _document(exposure: Exposure) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "status": exposure.status,
+        "measure": exposure.problem.measure.name,
+        "defender": strategy_document(exposure.defender),
+        "redraw": exposure.redraw,
+        "attacker": None if exposure.attacker is None else str(exposure.attacker),
+        "confidence": exposure.confidence,
+        "points": [{**point._asdict(), "runs": _written(point.runs)} for point in exposure.points],
+    }
+
+
+@rows.register
+def _rows(exposure: Exposure) -> Iterator[list[Any]]:
+    yield list(ExposurePoint._fields)
+    for runs, lower, upper, sampled in exposure.points:
+        yield [_written(runs), lower, upper, str(sampled).lower()]
+
+
+def _written(runs: int | float) -> int | float | str:
+    return "inf" if runs == math.inf else runs
+
+
+def _scale(exposure: Exposure) -> Scale:
+    return scale_of(exposure.problem.measure.name)
+
+
+def _lead(exposure: Exposure) -> str:
+    game, scale, first, last = exposure.problem, _scale(exposure), exposure.points[0], exposure.points[-1]
+    who = "the best attacker"
+    if exposure.attacker is not None:
+        who = f"an attacker who only sends input {printable(exposure.attacker, 40)}"
+    outcome = scale.outcome.format(span(scale, last.lower, last.upper))
+    yardsticks = [f"{scale.short(game.prior_vulnerability or 0)} without watching"]
+    if first is not last:
+        yardsticks.insert(0, f"{span(scale, first.lower, first.upper)} after {_runs_text(first.runs)}")
+    lead = f"After {Runs(last.runs).text}{_drawing(exposure)}, {who} {outcome} ({'; '.join(yardsticks)})."
+    if exposure.status == "interrupted":
+        return f"Interrupted, so some bounds are wider than they need be. {lead}"
+    return lead
+
+
+def _drawing(exposure: Exposure) -> str:
+    if len(exposure.defender) == 1 or exposure.points[-1].runs == 1:
+        return ""
+    return ", each with a fresh draw" if exposure.redraw else ", with the draw kept"
+
+
+def _runs_text(runs: int | float) -> str:
+    return "one run" if runs == 1 else f"{runs:,} runs"
+
+
+def _table(exposure: Exposure) -> Table:
+    scale, lines = _scale(exposure), []
+    for point in exposure.points:
+        runs = "unlimited" if point.runs == math.inf else f"{point.runs:,}"
+        lines.append([runs, _basis(point), span(scale, point.lower, point.upper)])
+    return Table("Runs on one secret", ["runs", "figure", scale.name], lines, 2)
+
+
+def _basis(point: ExposurePoint) -> str:
+    if point.sampled:
+        return "sampled bounds"
+    return "exact" if point.lower == point.upper else "bounds"
+
+
+def _remarks(exposure: Exposure) -> list[str]:
+    found, last = [], exposure.points[-1]
+    if any(point.sampled for point in exposure.points):
+        found.append(f"The sampled bounds hold together at a confidence of {percent(exposure.confidence)}.")
+    if last.runs < math.inf:
+        found.append(f"Nothing here covers more than {_runs_text(last.runs)}.")
+    elif last.lower < last.upper and exposure.status != "interrupted":
+        found.append(
+            "The limit is not settled: either the model is too large to read in full, or some probabilities differ "
+            "only in their last digits. The cautious end counts all such secrets as told apart."
+        )
+    if exposure.attacker is not None and exposure.problem.axes.attacker.size > 1:
+        found.append("An attacker who can send other inputs may get more.")
+    return [" ".join(found)] if found else []
+
+
+def _watching(exposure: Exposure) -> str:
+    inputs = "picks each input after seeing the earlier outputs"
+    if exposure.attacker is not None:
+        inputs = f"only sends input {printable(exposure.attacker, 40)}"
+    versions = "draws a version afresh for each run" if exposure.redraw else "keeps one version for all of them"
+    return f"The secret stays the same from run to run. The attacker {inputs}, and the defender {versions}."
+
+
+def _advice(exposure: Exposure) -> list[str]:
+    if exposure.problem.axes.defender.size == 1:
+        return []
+    return ["leakgames solve with --runs inf finds the best mix against unlimited runs, if each secret keeps its draw."]
