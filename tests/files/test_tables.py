@@ -10,7 +10,7 @@ from samples import as_array
 import leakgames as lg
 from leakgames._files.tables import body
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(not UTF-8|not used|first row)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(not UTF-8|not used|first row|first column|as a title)")
 
 HEADER = "defender,attacker,secret,output,probability"
 ROWS = [

@@ -1,9 +1,11 @@
 """TOML and JSON, read into plain dictionaries and lists."""
 
 import json
+import math
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -21,15 +23,19 @@ _DOTTED_KEY = re.compile(
 
 
 def read_document(path: Path, labels_typed: bool = True) -> Any:
-    """Where people typed the labels, two spellings of one accent count as the same."""
+    """Where people typed the file, two spellings of one accent count as the same, and numbers keep all their digits."""
     form = ".toml" if suffix(path) == ".toml" else ".json"
     text = as_utf8(read_bytes(path, LARGEST[form]), path.name).decode()
     if labels_typed:
         text = unicodedata.normalize("NFC", text)
     if not text.strip():
         raise InputError("it is empty")
+    parse_float = _unrounded if labels_typed else float
     try:
-        document = _toml(text) if form == ".toml" else json.loads(text, object_pairs_hook=_without_repeats)
+        if form == ".toml":
+            document = _toml(text, parse_float)
+        else:
+            document = json.loads(text, object_pairs_hook=_without_repeats, parse_float=parse_float)
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
     except InputError:
@@ -46,12 +52,30 @@ def read_document(path: Path, labels_typed: bool = True) -> Any:
     return document
 
 
-def _toml(text: str) -> Any:
+def _toml(text: str, parse_float: Callable[[str], Any]) -> Any:
     import tomllib
 
     if _DOTTED_KEY.search(text):  # the parser's time grows with the square of a key's length
         raise InputError(_TOO_DEEP)
-    return tomllib.loads(text)
+    return tomllib.loads(text, parse_float=parse_float)
+
+
+def _unrounded(text: str) -> float | Decimal:
+    """A float, unless it would lose digits, as for 1152921504606846976.5."""
+    value = float(text)
+    if (value and len(text) < 16) or repr(value) == text or not math.isfinite(value):
+        return value
+    try:
+        exact = Decimal(text)
+    except ArithmeticError:
+        raise InputError(f"the number {brief(text)} has too large an exponent") from None
+    if exact == Decimal(repr(value)):
+        return value
+    # Programs print the probability 0.1 as 0.10000000000000001, or with more digits still.
+    digits = len(exact.as_tuple().digits)
+    if abs(value) <= 1 and exact == Decimal(f"{value:.{digits - 1}e}"):
+        return value
+    return exact
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -64,11 +88,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _check_depth(document: Any) -> None:
-    level = [document]
+    level = [document] if isinstance(document, dict | list) else []
     for _ in range(DEEPEST):
-        inner = (item.values() if isinstance(item, dict) else item for item in level if isinstance(item, dict | list))
-        if not (level := [item for items in inner for item in items if isinstance(item, dict | list)]):
+        below = []
+        for container in level:
+            items = container.values() if isinstance(container, dict) else container
+            below += [item for item in items if isinstance(item, dict | list)]
+        if not below:
             return
+        level = below
     raise InputError(_TOO_DEEP)
 
 
@@ -76,9 +104,11 @@ def fields(value: Any, name: str, required: Collection[str], optional: Collectio
     """A table with the required keys, and no unknown one. With `optional` None, any other key is allowed."""
     if not isinstance(value, dict):
         raise InputError(f"{name} must be a table of keys and values, not {brief(value)}")
-    for key in value if optional is not None else ():
-        if key not in (known := [*required, *(optional or ())]):
-            raise InputError(f"{name} has the unknown key {brief(key)}. {suggestion(key, known)}")
+    if optional is not None:
+        known = [*required, *optional]
+        for key in value:
+            if key not in known:
+                raise InputError(f"{name} has the unknown key {brief(key)}. {suggestion(key, known)}")
     for key in required:
         if key not in value:
             raise InputError(f"{name} lacks the key {key!r}")
@@ -101,4 +131,4 @@ def as_label(value: Any, name: str) -> Any:
         return tuple(as_label(item, name) for item in value)
     if isinstance(value, dict):
         raise InputError(f"{name} must be text or a number, not {brief(value)}")
-    return value
+    return str(value) if isinstance(value, Decimal) else value

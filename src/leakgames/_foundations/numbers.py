@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, brief, note
+from .layouts import wrong_layout
 
 # Floats, positions or, in exact mode, objects that hold FLINT rationals. The same code serves all three.
 Array: TypeAlias = NDArray[Any]
@@ -215,12 +216,15 @@ def read_distributions(array: Array, entry: Place, row: Place) -> Numbers:
         index = first_true(negative)
         raise InputError(f"{entry(index)} is {numbers.floats[index]:g}, but cannot be negative")
     sums = numbers.floats.sum(axis=-1)
-    check_sums(sums, row)
+    check_sums(sums, row, lambda channel: numbers.floats[channel].sum(axis=0))
     return Numbers(read_only(numbers.floats / sums[..., None]), numbers.given, normalised=True)
 
 
-def check_sums(sums: Array, row: Place) -> float:
-    """Refuse sums far from 1, note those that rescaling will visibly change, and return the largest error."""
+def check_sums(sums: Array, row: Place, column_sums: Callable[[tuple[int, ...]], Array]) -> float:
+    """Refuse sums far from 1, note those that rescaling will visibly change, and return the largest error.
+
+    `column_sums` gives those of the channel at an index, which tell a transposed matrix.
+    """
     sums = np.asarray(sums)
     error = float(max(sums.max() - 1, 1 - sums.min()))
     if error <= 1e-9:
@@ -230,6 +234,9 @@ def check_sums(sums: Array, row: Place) -> float:
     index = first_true(refused if refused.any() else errors == errors.max())
     found = f"{row(index)} add up to {sums[index]:.10g}, not 1"
     if refused.any():
+        channel = index[:-1]
+        if index and (layout := wrong_layout(sums[channel], column_sums(channel))):
+            raise InputError(f"{found}. {layout}")
         raise InputError(found + (". Is an entry missing?" if sums[index] < 1 else ""))
     others = int((errors > 1e-9).sum()) - 1
     note(f"{found}; rescaled" + (f", as were {others:,} more" if others else ""))

@@ -6,10 +6,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..._foundations.errors import InputError
+from ..._foundations.errors import InputError, brief
 from ..._foundations.limits import require_memory
+from ..._games.axes import Axes
 from ..._games.game import Game
 from ..documents import check_format, fields
+from ..lookalikes import note_lookalikes
 from ..source import MIB, unpacked_limit, unzipping
 
 _OPTIONAL = [
@@ -32,6 +34,8 @@ def read_npz(path: Path) -> Game:
         require_memory(sum(member.file_size for member in archive.infolist()), "its arrays")
         for member in archive.infolist():
             key = member.filename.removesuffix(".npy")
+            if key in found:
+                raise InputError(f"it holds two arrays named {brief(key)}. Save it again with one.")
             with archive.open(member) as file:
                 _check_header(file, key, member.file_size)
                 file.seek(0)
@@ -41,7 +45,9 @@ def read_npz(path: Path) -> Game:
     fields(found, "the archive", ["channels"], _OPTIONAL)
     if "name" in found:
         found["name"] = str(found["name"])
-    return Game(**found)
+    game = Game(**found)
+    note_lookalikes(path.name, Axes(game.defender, game.attacker, game.secrets, game.outputs))
+    return game
 
 
 def read_npy(path: Path) -> Game:
@@ -59,10 +65,10 @@ def read_npy(path: Path) -> Game:
 
 
 def _check_header(file: IO[bytes], name: str, size: int) -> None:
-    version = np.lib.format.read_magic(file)
-    shape, _, dtype = (
-        np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-    )(file)
+    if np.lib.format.read_magic(file) == (1, 0):
+        shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+    else:
+        shape, _, dtype = np.lib.format.read_array_header_2_0(file)
     if dtype.kind not in "fiubU":
         content = "Python objects, which are never unpickled" if dtype.hasobject else dtype
         raise InputError(f"{name} holds {content}; save numbers or text")

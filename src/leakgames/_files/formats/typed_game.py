@@ -6,8 +6,10 @@ from typing import Any
 from ..._foundations.channel import Channel
 from ..._foundations.errors import InputError, brief, located
 from ..._foundations.labels import Labels, read_labels
+from ..._games.axes import Axes
 from ..._games.game import Game
 from ..documents import as_label, check_format, fields, read_document
+from ..lookalikes import note_lookalikes
 
 _COSTS = ["costs", "attack_costs", "cost_unit"]
 _OPTIONAL = ["secrets", "outputs", "prior", "measure", *_COSTS, "name", "format", "$schema"]
@@ -40,7 +42,9 @@ def read_typed_game(path: Path) -> Game:
                 raise InputError("an earlier channel has the same pair of actions")
             channels[d, a] = Channel(entry["rows"], secrets, outputs)
     costs = {key: document.get(key) for key in _COSTS}
-    return Game(channels, document.get("prior"), document.get("measure", "bayes"), name=name, **costs)
+    game = Game(channels, document.get("prior"), document.get("measure", "bayes"), name=name, **costs)
+    note_lookalikes(path.name, Axes(game.defender, game.attacker, game.secrets, game.outputs))
+    return game
 
 
 def _labels(values: Any, name: str) -> Labels | None:

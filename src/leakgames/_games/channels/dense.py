@@ -102,7 +102,7 @@ def read_dense(array: Array, entry: Place, row: Place) -> Dense:
             sums = np.ones(array.shape[:3]) if sums is None else sums
             sums[index] = block_sums.reshape(block.shape[:3])
     if sums is not None:
-        check_sums(sums, row)
+        check_sums(sums, row, lambda channel: array[channel].sum(axis=0))
         np.reciprocal(sums, out=sums)
     return Dense(array, partial(np.asarray, array), sums)
 

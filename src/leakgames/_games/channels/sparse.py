@@ -118,7 +118,12 @@ def read_sparse(shape: tuple[int, int, int, int], where: tuple[Array, ...], numb
         raise InputError(f"{row(absent)} are missing")
     rows = np.ravel_multi_index(where[:3], shape[:3])
     sums = np.bincount(rows, numbers.floats, shape[0] * shape[1] * shape[2])
-    check_sums(sums.reshape(shape[:3]), row)
+
+    def column_sums(channel: tuple[int, ...]) -> Array:
+        inside = (where[0] == channel[0]) & (where[1] == channel[1])
+        return np.bincount(where[3][inside], numbers.floats[inside])
+
+    check_sums(sums.reshape(shape[:3]), row, column_sums)
     kept = numbers.floats > 0
     return Sparse(shape, tuple(axis[kept] for axis in where), (numbers.floats / sums[rows])[kept], numbers.given[kept])
 
