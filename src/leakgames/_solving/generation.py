@@ -18,6 +18,7 @@ from .restricted import RestrictedMaster
 from .tidy import DUST, tidy
 
 _ALL_DEFENCES_UP_TO = 256
+_WIDEST_MASTER = 2048
 _FIRST_DEFENCES = 32
 _PULLS = (0.5, 0.85)
 
@@ -32,7 +33,7 @@ class Generation:
         """`cheapest` is a mix of least cost, if there are going to be budgets."""
         self._cheapest = cheapest
         count = oracle.defence_count
-        first = count if count <= _ALL_DEFENCES_UP_TO else _FIRST_DEFENCES
+        first = count if _starts_with_every_defence(oracle, only) else _FIRST_DEFENCES
         defences = {(count - 1) * step // max(1, first - 1) for step in range(first)}
         defences.update(cheapest.actions.tolist() if cheapest else ())
         self._restricted = RestrictedMaster(oracle, positions(sorted(defences)), only, budgeted=cheapest is not None)
@@ -70,9 +71,13 @@ class Generation:
 
     def _generate(self, best: Incumbent, gap: float, clock: Clock) -> None:
         restricted, master, solver = self._restricted, self._restricted.master, self._solver
-        if cold := not len(master.linear):
+        accuracy, stalls = gap, 0
+        if not len(master.linear):
             restricted.add_best_attacks(np.full(master.columns, 1 / master.columns), -np.inf, 0)
-        accuracy, stalls = max(gap, 0.02 * master.size()) if cold and not is_small(master) else gap, 0
+            if not is_small(master):
+                accuracy = max(gap, 0.02 * master.size())
+        # Once the gap is this small, few guesses are missing, and one fine answer is cheaper than two rough ones.
+        nearly_done = 0.1 * accuracy if restricted.looks_ahead else 0
         while best.gap > gap and stalls < 2:
             point, settled = solver.solve(master, accuracy / 5, stalls > 0, clock)
             if not settled and restricted.has_every_defence:
@@ -81,7 +86,10 @@ class Generation:
             grown = point is not None and self._reply(tidy(master, point, accuracy / 8), best, accuracy / 8)
             stalls += settled and not grown and accuracy <= gap
             # A rough answer shows the next rows as well as a fine one does, until they are nearly all there.
-            accuracy = max(gap, min(accuracy, best.gap / 30)) if grown or not settled else gap
+            if (grown or not settled) and best.gap > nearly_done:
+                accuracy = max(gap, min(accuracy, best.gap / 30))
+            else:
+                accuracy = gap
 
     def _reply(self, point: Point, best: Incumbent, margin: float) -> bool:
         """Let each side answer the other's strategy, and say whether that added to the program."""
@@ -121,3 +129,12 @@ class Generation:
             best.offer_attack(attack, lower)
             found.append(better)
         return np.unique(np.concatenate(found)) if len(found) > 1 else found[0]
+
+
+def _starts_with_every_defence(oracle: Oracle, only: int | None) -> bool:
+    """A best mix can use about as many actions as there are cells. Finding most of them in rounds costs more."""
+    defences, attacks, _, outputs = oracle.channels.shape
+    if defences <= _ALL_DEFENCES_UP_TO:
+        return True
+    cells = outputs if only is not None else attacks * outputs
+    return not oracle.visible and not oracle.channels.lazy and defences <= min(cells, _WIDEST_MASTER)

@@ -43,7 +43,7 @@ class RestrictedMaster:
         return len(self.defences) == self.oracle.defence_count
 
     @property
-    def _looks_ahead(self) -> bool:
+    def looks_ahead(self) -> bool:
         """Whether to add near misses too. With every column in, the mix moves little, and they save whole rounds."""
         return self.has_every_defence and not self.oracle.visible and not self.oracle.measure.many_guesses
 
@@ -97,7 +97,7 @@ class RestrictedMaster:
         strong = np.zeros(len(attacks), dtype=bool) if keep is None else np.isin(attacks, keep)
         strong[np.argsort(-values, kind="stable")[:count]] = True
         bar = value + margin
-        strong &= values > (min(bar, 2 * bar - values.max()) if self._looks_ahead else bar)
+        strong &= values > (min(bar, 2 * bar - values.max()) if self.looks_ahead else bar)
         added = self._add_attacks(attacks[strong])
         if strong.any() and not oracle.visible:
             if batches is None:
@@ -141,7 +141,7 @@ class RestrictedMaster:
         for batch in batches:
             keys = index_of[batch.channels] * outputs + batch.outputs
             cells = [self._cells.get(key, -1) for key in keys.tolist()]
-            low = self._looks_ahead or self._values(batch, fallback) > known[cells] + margin / outputs
+            low = self.looks_ahead or self._values(batch, fallback) > known[cells] + margin / outputs
             wanted = np.flatnonzero(low & batch.joint.any(axis=1))
             if len(wanted):
                 guesses = measure.guesses_for(batch.take(wanted), _GUESSES_A_CELL * (1 if self.only is None else 3))

@@ -50,7 +50,7 @@ class Differences:
 def sum_rows(matrix: Array, owners: Array, count: int) -> Array:
     """The sum of each owner's rows. Equal owners mostly stand together."""
     if count <= 64:
-        return np.asarray((owners == np.arange(count)[:, None]).astype(float) @ matrix)
+        return np.asarray((owners == np.arange(count)[:, None]).astype(matrix.dtype) @ matrix)
     sums = np.zeros((count, matrix.shape[1]))
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
     np.add.at(sums, owners[starts], np.add.reduceat(matrix, starts, axis=0))

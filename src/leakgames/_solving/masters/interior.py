@@ -11,17 +11,23 @@ import numpy as np
 from ..._foundations.numbers import Array
 from ..clock import Clock
 from .differences import Differences, sum_rows
+from .factoring import factored
 from .master import Master, Point
 from .threads import threads_for
 
 _MOST_STEPS = 100
+_WIDE = 100  # columns from which forming and factoring the matrix is most of a step
+_ROUGH = 1e-6  # the error down to which single precision, at twice the speed, finds as good steps
 
 
 def interior(master: Master, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
     with threads_for((len(master.gains) + len(master.linear)) * master.columns**2), np.errstate(all="ignore"):
         system = _System(master)
         state = system.warm_start(master, start) if start else system.start()
-        state = _iterate(system, state, accuracy / system.size, clock)
+        accuracy /= system.size
+        if master.columns >= _WIDE:
+            state = _iterate(system, state, max(accuracy, _ROUGH), np.float32, clock)
+        state = _iterate(system, state, accuracy, np.float64, clock)
     return system.point(state.x.mix, *system.split(state.duals)[:4])
 
 
@@ -44,12 +50,9 @@ class _System(Differences):
     def __init__(self, master: Master):
         super().__init__(master)
         self.attacks = len(self.linear)
-        self._curvature = master.curvature and (master.curvature[0] / self.size, master.curvature[1])
-        self.curved = master.curvature is not None
+        self.curvature = master.curvature and (master.curvature[0] / self.size, master.curvature[1])
         ends = np.cumsum([0, len(self.rows), len(self.owners), self.attacks, len(self.costs), self.linear.shape[1]])
         self._parts = [slice(*pair) for pair in itertools.pairwise(ends)]
-        self._work = np.empty((len(self.rows) + len(self.costs), self.linear.shape[1]))
-        self._means = np.empty((len(self.owners), self.linear.shape[1]))
 
     def split(self, vector: Array) -> list[Array]:
         """A vector with an entry for each inequality, as: rows, bases, attacks, budgets, δ >= 0."""
@@ -58,12 +61,12 @@ class _System(Differences):
     def _by_cell(self, values: Array) -> Array:
         return np.bincount(self.cells, values, len(self.owners))
 
-    def _by_attack(self, values: Array) -> Array:
+    def by_attack(self, values: Array) -> Array:
         return np.bincount(self.owners, values, self.attacks)
 
     def times(self, x: _Variables) -> Array:
         rows = self.gains @ x.mix - x.cells[self.cells]
-        attacks = self.linear @ x.mix + self._by_attack(x.cells) - x.top
+        attacks = self.linear @ x.mix + self.by_attack(x.cells) - x.top
         return np.concatenate([rows, -x.cells, attacks, self.costs @ x.mix, -x.mix])
 
     def transposed_times(self, duals: Array) -> _Variables:
@@ -73,7 +76,7 @@ class _System(Differences):
 
     def bend(self, mix: Array) -> Array | float:
         """The gradient of the quadratic term, if there is one."""
-        return self._curvature[0] @ (mix - self._curvature[1]) if self._curvature else 0.0
+        return self.curvature[0] @ (mix - self.curvature[1]) if self.curvature else 0.0
 
     def start(self) -> _State:
         """A point that meets every constraint but the budget, on both sides, with its products fairly even."""
@@ -82,7 +85,7 @@ class _System(Differences):
         scores, cells = self.gains @ mix, np.zeros(len(self.owners))
         np.maximum.at(cells, self.cells, scores)
         cells += np.abs(scores).mean() + 1e-3 * self.attacks / len(cells) if len(cells) else 0
-        values = self.linear @ mix + self._by_attack(cells)
+        values = self.linear @ mix + self.by_attack(cells)
         x = _Variables(mix, cells, values.max() + 0.1 * np.ptp(values) + 1e-2)
         slacks = -self.times(x)
         rows, bases, _, budgets, _ = self.split(slacks)
@@ -99,7 +102,7 @@ class _System(Differences):
         """An earlier answer, moved towards the cold start just enough to leave room for what has changed."""
         cold, cells = self.start(), np.zeros(len(self.owners))
         np.maximum.at(cells, self.cells, self.gains @ point.mix)
-        x = _Variables(point.mix, cells, (self.linear @ point.mix + self._by_attack(cells)).max())
+        x = _Variables(point.mix, cells, (self.linear @ point.mix + self.by_attack(cells)).max())
         played = master.played(point)
         bases = point.attack[self.owners] - self._by_cell(played[self.rows])
         duals = np.concatenate(
@@ -116,80 +119,111 @@ class _System(Differences):
 
         return _State(_Variables(*map(blend, x, cold.x)), *map(blend, (slacks, duals, totals.min()), cold[1:]))
 
+
+class _NewtonSystem:
+    """Kᵀ·diag(weights)·K with z and t eliminated. Its large arrays have the given precision."""
+
+    def __init__(self, system: _System, precision: type[np.floating[Any]]):
+        self._system, self._precision = system, precision
+        self._gains = system.gains.astype(precision, copy=False)
+        columns = system.linear.shape[1]
+        self._work = np.empty((len(system.rows) + len(system.costs) + system.attacks, columns), precision)
+        self._means = np.empty((len(system.owners), columns), precision)
+
     def factor(self, weights: Array) -> None:
-        """Form Kᵀ·diag(weights)·K with z eliminated.
+        system, work = self._system, self._work
+        rows, bases, attacks, budgets, bounds = system.split(weights)
+        self._masses = self._eliminate_cells(rows, bases)
+        self._omega = 1 / (1 / attacks + system.by_attack(1 / self._masses))
+        # t goes the same way as z: what it leaves is the covariance of the attacks.
+        self._slopes = system.linear + sum_rows(self._means, system.owners, system.attacks)
+        self._centre = self._omega @ self._slopes / self._omega.sum()
+        self._slopes -= self._centre
+        work[len(rows) : -system.attacks] = system.costs * np.sqrt(budgets)[:, None]
+        work[-system.attacks :] = self._slopes * np.sqrt(self._omega)[:, None]
+        matrix = work.T @ work
+        if system.curvature:
+            matrix += system.curvature[0]
+        diagonal = np.einsum("ii->i", matrix)
+        diagonal += bounds + 1e-15 * diagonal
+        # The matrix is nearly singular along δ itself. Σ dδ is fixed anyway, so its square may be added at no cost.
+        self._stiffness = float(diagonal.min()) / len(matrix)
+        matrix += self._stiffness
+        self._solve = factored(matrix)
+        self._unit = self._solve(np.ones(len(matrix)))
+
+    def _eliminate_cells(self, rows: Array, bases: Array) -> Array:
+        """Fill in each cell's mean and the roots of its covariance, and return its total weight.
 
         What a cell leaves behind is the weighted covariance of its rows. Welford's update gives that as a sum of
         squares, which does not cancel when one weight is 10²⁰ times another.
         """
-        rows, bases, attacks, budgets, bounds = self.split(weights)
         masses, means, work, start = bases.copy(), self._means, self._work, 0
-        for count in self.layers:
+        for count in self._system.layers:
             layer = slice(start, start + count)
-            share = rows[layer] / (masses[:count] + rows[layer])
+            share = self._rounded(rows[layer] / (masses[:count] + rows[layer]))
             if start:
-                deviations = np.subtract(self.gains[layer], means[:count], out=work[layer])
+                deviations = np.subtract(self._gains[layer], means[:count], out=work[layer])
                 means[:count] += deviations * share[:, None]
             else:  # the first layer has every cell, and each mean is still 0
-                deviations = self.gains[layer]
+                deviations = self._gains[layer]
                 np.einsum("ij,i->ij", deviations, share, out=means)
-            np.multiply(deviations, np.sqrt(masses[:count] * share)[:, None], out=work[layer])
+            np.multiply(deviations, self._rounded(np.sqrt(masses[:count] * share))[:, None], out=work[layer])
             masses[:count] += rows[layer]
             start += count
-        work[start:] = self.costs * np.sqrt(budgets)[:, None]
-        self._masses, self._omega = masses, 1 / (1 / attacks + self._by_attack(1 / masses))
-        self._slopes = self.linear + sum_rows(means, self.owners, self.attacks)
-        # t goes the same way: what it leaves is the covariance of the attacks.
-        self._centre = self._omega @ self._slopes / self._omega.sum()
-        self._slopes -= self._centre
-        spread = self._slopes * np.sqrt(self._omega)[:, None]
-        self._matrix = work.T @ work + spread.T @ spread + (self._curvature[0] if self._curvature else 0)
-        diagonal = np.einsum("ii->i", self._matrix)
-        diagonal += bounds + 1e-15 * diagonal
+        return masses
 
-    def newton(self, right: _Variables, shortfall: float) -> tuple[_Variables, Array, float]:
+    def _rounded(self, vector: Array) -> Array:
+        """Otherwise NumPy would widen the whole matrix that the vector meets."""
+        return vector.astype(self._precision, copy=False)
+
+    def solve(self, right: _Variables, shortfall: float) -> tuple[_Variables, Array, float]:
         """Solve Kᵀ·W·K·dx - dν = right, with Σ dδ = shortfall. Also returns W·K·dx on the attacks, and dν."""
         own = right.cells / self._masses
-        lifts, omega = self._by_attack(own), self._omega
-        target = right.mix + right.cells @ self._means - (omega * lifts) @ self._slopes + right.top * self._centre
-        plain, unit = np.linalg.solve(self._matrix, np.stack([target, np.ones(len(target))], axis=1)).T
-        level = (shortfall - plain.sum()) / unit.sum()
-        mix = plain + level * unit
+        lifts, omega = self._system.by_attack(own), self._omega
+        from_cells = self._rounded(right.cells) @ self._means
+        plain = self._solve(right.mix + from_cells - (omega * lifts) @ self._slopes + right.top * self._centre)
+        level = (shortfall - plain.sum()) / self._unit.sum()
+        mix = plain + level * self._unit
         offset = (right.top + omega @ lifts) / omega.sum()
         attacks = omega * (self._slopes @ mix + lifts - offset)
-        cells = own + self._means @ mix - attacks[self.owners] / self._masses
-        return _Variables(mix, cells, self._centre @ mix + offset), attacks, level
+        cells = own + self._means @ self._rounded(mix) - attacks[self._system.owners] / self._masses
+        return _Variables(mix, cells, self._centre @ mix + offset), attacks, level - self._stiffness * shortfall
 
 
-def _iterate(system: _System, state: _State, accuracy: float, clock: Clock) -> _State:
-    best, least = state, np.inf
+def _iterate(
+    system: _System, state: _State, accuracy: float, precision: type[np.floating[Any]], clock: Clock
+) -> _State:
+    """The best state that steps in this precision reach."""
+    newton, best, least = _NewtonSystem(system, precision), state, np.inf
+    setback = 1e3 if precision is np.float64 else 1  # single precision gives way at its first bad step
     for _ in range(_MOST_STEPS):
         clock.check()
         excess, gap = system.times(state.x) + state.slacks, state.slacks @ state.duals
         totals, wanted = system.transposed_times(state.duals), state.level - system.bend(state.x.mix)
         error = gap + np.abs(excess).max() + np.abs(totals.mix - wanted).max() + abs(totals.top + 1)
+        spent = not error < setback * least or gap < min(1e-3 * error, 1e-13)  # rounding error has taken over
         if error < least:
             best, least = state, error
-        spent = not error < 1e3 * least or gap < min(1e-3 * error, 1e-13)  # rounding error has taken over
         if error <= accuracy or spent:
             break
         try:
-            state = _step(system, state, excess, wanted)
+            state = _step(system, newton, state, excess, wanted)
         except np.linalg.LinAlgError:
             break
     return best
 
 
-def _step(system: _System, state: _State, excess: Array, wanted: Array | float) -> _State:
+def _step(system: _System, newton: _NewtonSystem, state: _State, excess: Array, wanted: Array | float) -> _State:
     x, slacks, duals, level = state
     gap, weights = slacks @ duals, duals / slacks
-    system.factor(weights)
+    newton.factor(weights)
 
     def direction(products: Array) -> _State:
         """The change that would make slacks · duals = products."""
         target = (products + duals * excess) / slacks
         pull = system.transposed_times(target)
-        move, attacks, rise = system.newton(_Variables(wanted - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum())
+        move, attacks, rise = newton.solve(_Variables(wanted - pull.mix, -pull.cells, -1 - pull.top), 1 - x.mix.sum())
         moved = system.times(move)
         change = weights * moved
         system.split(change)[2][:] = attacks
@@ -200,7 +234,7 @@ def _step(system: _System, state: _State, excess: Array, wanted: Array | float) 
     move, to_slacks, to_duals, rise = direction((foreseen / gap) ** 3 * gap / len(slacks) - to_slacks * to_duals)
     caution = min(max(0.99, 1 - foreseen / gap), 0.9995)
     primal, dual = caution * _reach(slacks, to_slacks), caution * _reach(duals, to_duals)
-    if system.curved:  # the quadratic term ties the two sides together
+    if system.curvature:  # the quadratic term ties the two sides together
         primal = dual = min(primal, dual)
     x = _Variables(x.mix + primal * move.mix, x.cells + primal * move.cells, x.top + primal * move.top)
     return _State(x, slacks + primal * to_slacks, duals + dual * to_duals, level + dual * rise)
