@@ -9,7 +9,7 @@ from samples import KINDS, awkward_game, random_measure
 
 import leakgames as lg
 from leakgames._solving import generation
-from leakgames._solving.masters import working_set
+from leakgames._solving.masters import factoring, interior, working_set
 
 SEEDS = range(int(os.environ.get("LEAKGAMES_SEEDS", 30)))
 
@@ -62,6 +62,9 @@ def test_each_master(seed, master, sifted, monkeypatch):
         monkeypatch.setattr(working_set, "_SPARE_COLUMNS", 2)
         monkeypatch.setattr(generation, "_ALL_DEFENCES_UP_TO", 4)
         monkeypatch.setattr(generation, "_FIRST_DEFENCES", 2)
+        monkeypatch.setattr(generation, "_WIDEST_MASTER", 0)
+        monkeypatch.setattr(interior, "_WIDE", 0)
+        monkeypatch.setattr(factoring, "_BLOCK", 4)
     game, options, scale, expected = setting(seed, most=(20, 10, 8, 6))
     for kind in ("I", "IV"):
         solution = lg.solve(game, kind, **options)
