@@ -3,7 +3,7 @@
 from . import models, plots
 from ._analyses.capacity import Capacity, capacity
 from ._analyses.compare import Comparison, compare
-from ._analyses.estimation.estimate import Estimate
+from ._analyses.estimation.result import Estimate
 from ._analyses.evaluate import Evaluation, evaluate
 from ._analyses.exposure.exposure import Exposure, ExposurePoint, exposure
 from ._analyses.frontier import Frontier, frontier

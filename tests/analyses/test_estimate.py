@@ -35,7 +35,8 @@ def test_the_interval_is_useful():
 
 def test_the_rows_that_it_asks_for_are_about_enough():
     few = lg.estimate(simulate(RUNNING, 40, 0))
-    assert "too few rows" in few.verdict
+    assert [entry.code for entry in few.diagnostics][-1] == "rows"
+    assert f"About {few.rows_needed:,} rows" in few.diagnostics[-1].message
     assert np.ptp(lg.estimate(simulate(RUNNING, few.rows_needed, 1)).interval) == pytest.approx(0.05, abs=0.02)
     assert lg.estimate(simulate(RUNNING, 1, 0)).interval == (0, 1)
 
@@ -123,7 +124,8 @@ def test_priors_costs_and_budgets():
 @pytest.mark.parametrize("measure", ["shannon", "epsilon"])
 def test_no_interval_where_none_is_sound(measure):
     result = lg.estimate(simulate(RUNNING, 50, 0), measure=measure)
-    assert (result.interval, result.verdict.startswith("No interval")) == (None, True)
+    assert (result.interval, result.leak_shown, result.diagnostics[-1].code) == (None, None, "measure")
+    assert lg.estimate(simulate(np.full((1, 1, 2, 2), 0.5), 5000, 0), measure=measure).finding == "unclear"
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from .splitting import Part, halves
 
 _EACH_VALUE_UP_TO = 64  # distinct values, if each is seen a few times
 _FINEST = 4096
+_MOST_NAMED = 4  # columns
 _MOST_TRIAL_CELLS = 20_000_000
 
 
@@ -85,8 +86,14 @@ def binned(
             scales = {name: _by_quantiles(*tally, bins.size) for name, tally in tallies.items()}
         else:
             scales = _best_scales(features, tallies, trial, runs, shape, prior, random)
+    return _outputs(features, scales, slice(None)), _view(features, scales)
+
+
+def _view(features: list[Feature], scales: dict[str, _Scale]) -> str:
     words = [f"{f.name} in {scales[f.name].description}" if f.name in scales else f"{f.name} exactly" for f in features]
-    return _outputs(features, scales, slice(None)), " and ".join(words)
+    if len(words) > _MOST_NAMED:
+        return f"{words[0]}, and {len(words) - 1} more columns likewise"
+    return " and ".join(words)
 
 
 def _tally(feature: Feature, part: Part) -> tuple[Array, Array]:

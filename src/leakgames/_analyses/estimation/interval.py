@@ -13,19 +13,67 @@ from ..._games.oracle import Guesses, Oracle
 from ..._games.solution import Solution
 
 
+class Play(NamedTuple):
+    """What an attacker gained on rows that it had not seen: a weighted sum of independent, bounded gains."""
+
+    gained: float  # beyond the measure's fallback
+    weights: Array  # of one run of each cell
+    sizes: Array  # each cell's runs
+
+    @property
+    def squares(self) -> float:
+        return float((self.weights**2 * self.sizes).sum())
+
+
+class Challenger(NamedTuple):
+    """An attacker who sees more than the bins."""
+
+    words: str  # completes "an attacker who ..."
+    play: Play
+    leads: bool  # it was clearly better on the training rows, and so takes half of the lower end's risk
+
+
 class Judgement(NamedTuple):
     lower: float
     upper: float  # not yet capped at the measure's largest value
+    chance: float  # at most, that an attacker of ours would do this well if the outputs told nothing
+    challenger_won: bool  # the lower end is the challenger's
+    bins_beaten: bool  # the challenger did better than `upper`, which is only for an attacker who sees the bins
 
 
-def judge(solution: Solution, training: Oracle, held_out: Oracle, sizes: Array, risk: float) -> Judgement:
+def judge(
+    solution: Solution, training: Oracle, held_out: Oracle, sizes: Array, risk: float, rival: Challenger | None = None
+) -> Judgement:
     """Each end is wrong with probability `risk` at most. `sizes` counts each cell's held-out runs."""
-    return Judgement(_lower(solution, training, held_out, sizes, risk), _upper(solution, held_out, sizes, risk))
+    span, fallback = held_out.measure.span, float(held_out.fallback_gain)
+    plays = [_play_bins(solution, training, held_out, sizes)]
+    if rival and rival.leads:
+        plays.append(rival.play)
+    ends = [fallback + least_gain(play, span, risk / len(plays)) for play in plays]
+    blind = prior_vulnerability(held_out) - fallback
+    chance = len(plays) * min(_chance_of(play, span, blind) for play in plays)
+    upper = _upper(solution, held_out, sizes, risk)
+    won = max(ends) > ends[0]
+    beaten = won and max(ends) > upper
+    if rival and fallback + _achieved(rival.play, sizes, span) > upper:
+        beaten = True
+    return Judgement(max(ends), upper, chance, won, beaten)
 
 
-def _shares(oracle: Oracle, sizes: Array) -> Array:
+def _achieved(play: Play, sizes: Array, span: float) -> float:
+    """What a play gained. If it used only some of the held-out runs, two standard errors of that luck are taken off."""
+    available = sizes[play.weights.any(axis=2)].sum()
+    unused = 1 - play.sizes.sum() / max(available, 1)
+    return play.gained - span * math.sqrt(play.squares * max(unused, 0))
+
+
+def prior_vulnerability(oracle: Oracle) -> float:
+    return float(oracle.measure.values(oracle.prior[None])[0])
+
+
+def run_weights(prior: Array, sizes: Array) -> Array:
     """What one run of each cell weighs in its channel. A cell without runs is taken at its worst, with no error."""
-    return np.asarray(np.divide(oracle.prior, sizes, out=np.zeros(sizes.shape), where=sizes > 0))
+    return np.asarray(np.divide(prior, sizes, out=np.zeros(sizes.shape), where=sizes > 0))
 
 
 def _upper(solution: Solution, oracle: Oracle, sizes: Array, risk: float) -> float:
@@ -34,13 +82,13 @@ def _upper(solution: Solution, oracle: Oracle, sizes: Array, risk: float) -> flo
     alone, so taking the largest bound over the attacks costs no extra risk.
     """
     defence, attacks = solution.certificate.defence, np.arange(oracle.attack_count)
-    squares = (_shares(oracle, sizes) ** 2 * sizes).sum(axis=2)
+    squares = (run_weights(oracle.prior, sizes) ** 2 * sizes).sum(axis=2)
     factor = oracle.measure.span * math.sqrt(math.log(1 / risk) / 2)
     if solution.problem.kind.attacker_follows:
         mix = defence.mixes[0]
         spread = math.sqrt(mix.weights**2 @ squares[mix.actions].max(axis=1))
         return float(upper_bound(oracle, solution.problem.kind, defence) + factor * spread)
-    replies = (solution.certificate.defence.against(attack) for attack in attacks.tolist())
+    replies = (defence.against(attack) for attack in attacks.tolist())
     spreads = np.sqrt([mix.weights**2 @ squares[mix.actions, attack] for attack, mix in enumerate(replies)])
     return float((attack_values(oracle, defence, attacks)[1] + factor * spreads).max())
 
@@ -60,21 +108,31 @@ def _information_sets(solution: Solution, oracle: Oracle) -> Iterator[tuple[floa
             yield chance, mix, action
 
 
-def _lower(solution: Solution, training: Oracle, held_out: Oracle, sizes: Array, risk: float) -> float:
-    """The learnt attack's gain is a weighted mean of independent, bounded gains, to which Hoeffding's bounds apply."""
+def _play_bins(solution: Solution, training: Oracle, held_out: Oracle, sizes: Array) -> Play:
+    """The solution's attack, with the guesses that were best on the training rows."""
     gained, weights = 0.0, np.zeros(sizes.shape[:2])
     for chance, mix, attack in _information_sets(solution, training):
-        gained += (
-            chance * held_out.guess_gains(_learnt_guesses(training, mix, attack), mix.actions).sum(axis=0) @ mix.weights
-        )
+        gains = held_out.guess_gains(_learnt_guesses(training, mix, attack), mix.actions).sum(axis=0)
+        gained += chance * gains @ mix.weights
         weights[mix.actions, attack] += chance * mix.weights
-    runs, span = weights[:, :, None] * _shares(held_out, sizes), held_out.measure.span
-    if not span or not runs.any():
-        return float(held_out.fallback_gain)
-    mass = float((runs * sizes).sum())
-    by_squares = gained / span - math.sqrt((runs**2 * sizes).sum() * math.log(1 / risk) / 2)
-    by_entropy = mass * _least_plausible(min(1.0, gained / span / mass), math.log(1 / risk) * runs.max() / mass)
-    return float(held_out.fallback_gain + span * max(by_squares, by_entropy))
+    return Play(float(gained), weights[:, :, None] * run_weights(held_out.prior, sizes), sizes)
+
+
+def least_gain(play: Play, span: float, risk: float) -> float:
+    """The better of Hoeffding's two bounds on the expected gain: by squares, and by relative entropy."""
+    if not span or not play.weights.any():
+        return 0.0
+    mass, surprise = float((play.weights * play.sizes).sum()), math.log(1 / risk)
+    by_squares = play.gained / span - math.sqrt(play.squares * surprise / 2)
+    by_entropy = mass * _least_plausible(min(1.0, play.gained / span / mass), surprise * play.weights.max() / mass)
+    return float(span * max(by_squares, by_entropy))
+
+
+def _chance_of(play: Play, span: float, expected: float) -> float:
+    """Hoeffding's bound on the chance of gaining this much, if no more than `expected` can be expected."""
+    if not span or not play.squares or play.gained <= expected:
+        return 1.0
+    return math.exp(-2 * ((play.gained - expected) / span) ** 2 / play.squares)
 
 
 def _learnt_guesses(training: Oracle, mix: Mix, attack: int) -> Guesses:
@@ -92,5 +150,8 @@ def _least_plausible(mean: float, divergence: float) -> float:
     for _ in range(50 if mean > 0 else 0):
         p = (low + high) / 2
         entropy = sum(q * math.log(q / r) for q, r in [(mean, p), (1 - mean, 1 - p)] if q > 0)
-        low, high = (p, high) if entropy > divergence else (low, p)
+        if entropy > divergence:
+            low = p
+        else:
+            high = p
     return low

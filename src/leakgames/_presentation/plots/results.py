@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._analyses.compare import Comparison
-from ..._analyses.estimation.estimate import Estimate
+from ..._analyses.estimation.result import Estimate
 from ..._analyses.frontier import Frontier
 from ..._analyses.singles import Single
 from ..._games.kinds import ORDER

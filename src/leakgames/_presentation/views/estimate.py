@@ -1,82 +1,165 @@
 """An estimate from samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from ..._analyses.consequences import if_visible
-from ..._analyses.estimation.estimate import Estimate
+from ..._analyses.estimation.result import Estimate
+from ..._analyses.estimation.verdict import p_text
 from ..._files.documents import FORMAT
 from ..._files.writers import document, rows
 from ..._games.game import data_of
 from .. import sections
 from ..blocks import Block, counted, printable
-from ..pictures import picture
+from ..pictures import Picture, picture
+from ..plots.log import outputs
 from ..plots.results import interval
 from ..strategies import attack_table, defence_table
 from ..view import Page, page, summary
 from ..words import scale_of
 from .solution import advice, costs, strategy_rows
 
+_MOST_NAMED = 6  # secrets or columns
+_ROLES = {"defender": "version", "attacker": "input"}
+_PRIORS = {"uniform": "is uniform", "empirical": "is empirical, taken from the rows", "given": "is the one given"}
+_IN_JSON = (
+    "finding",
+    "p_value",
+    "interval",
+    "confidence",
+    "verdict",
+    "leak_shown",
+    "prior",
+    "bins",
+    "rows",
+    "rows_needed",
+)
 
-def _lead(estimate: Estimate) -> list[str]:
+
+def _figures(estimate: Estimate) -> str:
+    """The defence, the interval and the test."""
     scale, several = scale_of(estimate.game.measure), estimate.game.defender.size > 1
-    found = [estimate.verdict]
+    sentences = [advice(estimate.solution)] if several else []
     if estimate.interval:
         low, high = sorted(estimate.interval, key=scale.shown)
         low = max(low, 0) if scale.percent else low
-        found.append(
-            f"{advice(estimate.solution) + ' ' if several else ''}The best attacker{' then' if several else ''} "
-            f"{scale.outcome.format(f'between {scale.short(low)} and {scale.short(high)}')} "
-            f"({scale.short(estimate.counted.prior or 0)} without watching)."
-        )
-    return found
+        outcome = scale.outcome.format(f"between {scale.short(low)} and {scale.short(high)}")
+        before = scale.short(estimate.counted.prior or 0)
+        sentences.append(f"The best attacker{' then' if several else ''} {outcome} ({before} without watching).")
+    sentences.append(f"The test for any difference between the secrets gives {p_text(estimate.p_value)}.")
+    if estimate.finding == "unclear" and any(entry.code == "order" for entry in estimate.diagnostics):
+        sentences.append("These figures take the machine to be steady.")
+    return " ".join(sentences)
+
+
+def _remarks(estimate: Estimate) -> list[str]:
+    return [printable(entry.message) for entry in estimate.diagnostics]
+
+
+def _what_was_read(estimate: Estimate) -> str:
+    reading = estimate.reading
+    sentences = [f"Read {counted(estimate.rows, 'row')} with {counted(len(estimate.game.secrets), 'secret')}"]
+    sentences[0] += f": {_by_secret(reading.rows)}." if reading.rows else "."
+    roles = []
+    for role, names in reading.columns.items():
+        shown = [_column(name, reading.units) for name in names[:_MOST_NAMED]]
+        if len(names) > _MOST_NAMED:
+            shown.append(f"{len(names) - _MOST_NAMED:,} more")
+        roles.append(f"{_ROLES.get(role, role)} from {', '.join(shown)}")
+    if roles:
+        sentences.append(f"Took the {'; '.join(roles)}.")
+    if dropped := sum(reading.blanks.values()):
+        sentences.append(f"Dropped {counted(dropped, 'row')} with an empty cell: {_by_secret(reading.blanks)}.")
+    if reading.filtered:
+        sentences.append(f"Left out {counted(reading.filtered, 'row')} that the filter did not match.")
+    sentences += [printable(f"{note[:1].upper()}{note[1:].removesuffix('.')}.") for note in reading.notes]
+    return " ".join(sentences)
+
+
+def _column(name: str, units: Mapping[str, str]) -> str:
+    quoted = f"'{printable(name, 40)}'"
+    return f"{quoted} in {printable(units[name])}" if name in units else quoted
+
+
+def _by_secret(counts: Mapping[str, int]) -> str:
+    if len(counts) <= _MOST_NAMED:
+        return ", ".join(f"{count:,} {_of_secret(secret)}" for secret, count in counts.items())
+    fewest, most = min(counts, key=counts.__getitem__), max(counts, key=counts.__getitem__)
+    if counts[fewest] == counts[most]:
+        return f"{counts[most]:,} each {_of_secret(fewest)} and {len(counts) - 1:,} others"
+    return f"from {counts[fewest]:,} {_of_secret(fewest)} to {counts[most]:,} {_of_secret(most)}"
+
+
+def _of_secret(secret: str) -> str:
+    return f"of '{printable(secret, 40)}'" if secret else "without a secret"
 
 
 def _basis(estimate: Estimate) -> str:
-    prior = {"uniform": "is uniform", "empirical": "is empirical, taken from the rows"}.get(
-        estimate.prior, "is the one given"
-    )
+    text = f"Half of the rows were learnt from, and half judged. The prior {_PRIORS[estimate.prior]}."
+    if estimate.interval is None or any(entry.code == "bins" for entry in estimate.diagnostics):
+        return text
     return (
-        f"From {counted(estimate.rows, 'row')}, half to choose and half to judge. The prior {prior}. "
-        f"This holds for an attacker who sees {printable(estimate.bins)}; "
-        "a finer view, or one of anything else, may reveal more."
+        f"{text} The upper end holds for an attacker who sees one run's {printable(estimate.bins)}; "
+        "a finer view, more runs or anything else may reveal more."
     )
+
+
+def _counting(estimate: Estimate) -> str:
+    bits = "" if estimate.counted.bits is None else f", a leak of {estimate.counted.bits:.4f} bits"
+    value = scale_of(estimate.game.measure).short(estimate.counted.posterior)
+    return f"Plain counting of all the rows, which invents leakage, gives {value}{bits}."
 
 
 @summary.register
 def _summary(estimate: Estimate) -> list[Block]:
     solution, game = estimate.solution, estimate.game
-    tables = [defence_table(solution)] * (game.defender.size > 1)
-    tables += [attack_table(solution.attacker, solution.defender, data_of(game))] * (game.attacker.size > 1)
-    bits = "" if estimate.counted.bits is None else f", a leak of {estimate.counted.bits:.4f} bits"
-    value = scale_of(game.measure).short(estimate.counted.posterior)
-    counting = f"Plain counting of all the rows, which invents leakage, gives {value}{bits}."
-    return [*_lead(estimate), *costs(solution), *tables, _basis(estimate), counting]
+    blocks: list[Block] = [printable(estimate.verdict), _what_was_read(estimate), _figures(estimate)]
+    blocks += [*_remarks(estimate), *costs(solution)]
+    if game.defender.size > 1:
+        blocks.append(defence_table(solution))
+    if game.attacker.size > 1:
+        blocks.append(attack_table(solution.attacker, solution.defender, data_of(game)))
+    return [*blocks, f"{_basis(estimate)} {_counting(estimate)}"]
 
 
 @page.register
 def _page(estimate: Estimate) -> Page:
     solution, game = estimate.solution, data_of(estimate.game)
-    versions, inputs, _, _ = game.axes.shape
-    opening: list[Block] = [" ".join(_lead(estimate)), sections.setting(game), *costs(solution)]
-    pictures = []
-    if versions > 1:
+    opening: list[Block] = [printable(estimate.verdict), _figures(estimate), *_remarks(estimate)]
+    opening += [_what_was_read(estimate), sections.setting(game), *costs(solution)]
+    if game.axes.defender.size > 1:
         opening.append(defence_table(solution))
-    if estimate.interval:
-        caption = f"The {100 * estimate.confidence:g}% confidence interval for the best attacker."
-        pictures.append(picture(caption, 1.5, lambda ax: interval(estimate, ax)))
-    if versions * inputs > 1:
-        pictures.append(sections.strategies_picture(solution))
-    attack = "This attack was learnt on the first half of the rows, where its rates are higher than on new ones."
+    attack = (
+        "This attack sees the bins. It was learnt on half of the rows, where its rates are higher than on new ones."
+    )
     independent = "The runs are independent, and the system behaves in use as it did when measured."
     content: dict[str, list[Any]] = {
         "Recommendation": opening,
-        "In pictures": pictures + sections.game_pictures(game),
+        "In pictures": _pictures(estimate),
         "The best attack": [attack, *sections.attack_tables(game, solution)],
         "If the attacker learns which version ran": _if_version_is_seen(estimate),
         "Assumptions": [[*sections.assumptions(game, solution.kind), _basis(estimate), independent]],
     }
     return Page(game.name, content, verifiable=False)
+
+
+def _pictures(estimate: Estimate) -> list[Picture]:
+    game = data_of(estimate.game)
+    several = game.axes.defender.size * game.axes.attacker.size > 1
+    caption = (
+        "The outputs in row order, and each secret's distribution. "
+        "A leak sets the colours apart; drift is a slope or a step within one colour."
+    )
+    if several:
+        caption += " All versions and inputs are drawn together."
+    pictures = [picture(caption, 3.2, lambda axes: outputs(estimate, axes), pair=True)]
+    if estimate.interval:
+        caption = f"The {100 * estimate.confidence:g}% confidence interval for the best attacker."
+        pictures.append(picture(caption, 1.5, lambda ax: interval(estimate, ax)))
+    if several:
+        pictures.append(sections.strategies_picture(estimate.solution))
+    return pictures + sections.game_pictures(game)
 
 
 def _if_version_is_seen(estimate: Estimate) -> list[str]:
@@ -93,8 +176,14 @@ def _if_version_is_seen(estimate: Estimate) -> list[str]:
 
 @document.register
 def _document(estimate: Estimate) -> dict[str, Any]:
-    figures = {key: value for key, value in vars(estimate).items() if key not in ("game", "solution")}
-    return {"format": FORMAT, **figures, "counted": document(estimate.counted), "solution": document(estimate.solution)}
+    return {
+        "format": FORMAT,
+        **{name: getattr(estimate, name) for name in _IN_JSON},
+        "diagnostics": [asdict(entry) for entry in estimate.diagnostics],
+        "reading": asdict(estimate.reading),
+        "counted": document(estimate.counted),
+        "solution": document(estimate.solution),
+    }
 
 
 @rows.register

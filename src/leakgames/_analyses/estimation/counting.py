@@ -1,0 +1,73 @@
+"""Rows counted into channels. A cell is one (defender, attacker, secret)."""
+
+import math
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from ..._foundations.errors import InputError, note
+from ..._foundations.labels import Labels
+from ..._foundations.numbers import Array
+from ..._games.axes import Axes
+from ..._games.channels.sparse import Sparse
+from ..._games.oracle import Oracle
+from .bulk import paired, tally
+from .samples import Samples
+from .splitting import Part
+
+_MOST_RUNS_A_CELL = 10**9 - 1
+
+
+def read_cells(samples: Samples) -> tuple[Axes, Array, Array]:
+    """The labels, each row's cell, and each cell's number of runs."""
+    cells, secrets = samples.secrets.sorted("secret")
+    labels = [secrets, Labels()]
+    for name, column in [("attacker", samples.attacker), ("defender", samples.defender)]:
+        found = Labels([0])
+        if column is not None:
+            codes, found = column.sorted(name)
+            cells = paired(codes, cells, (len(found), math.prod(map(len, labels[:-1]))))
+        labels.insert(0, found)
+    axes, shape = Axes._make(labels), tuple(map(len, labels[:3]))
+    present, sizes = tally(cells, samples.counts)
+    if len(present) < math.prod(shape):
+        raise InputError(
+            f"no rows for {_missing(axes, present)}. "
+            "Measure every secret under every pair of actions, or leave out the rows of what is incomplete."
+        )
+    if sizes.max() > _MOST_RUNS_A_CELL:
+        raise InputError(f"a cell has {sizes.max():,} runs; the limit is {_MOST_RUNS_A_CELL:,}")
+    if sizes.min() == 1 < sizes.max():
+        place = _place(axes, int(sizes.argmin()))
+        note(f"{place} has one row, which cannot be both learnt from and judged. Is a label misspelt?")
+    return axes, cells, sizes.reshape(shape)
+
+
+def _place(axes: Axes, cell: int) -> str:
+    return axes.place(tuple(map(int, np.unravel_index(cell, axes.shape[:3]))))
+
+
+def _missing(axes: Axes, present: Array) -> str:
+    count, known = math.prod(axes.shape[:3]), set(present.tolist())
+    first = list(islice((cell for cell in range(count) if cell not in known), 5))
+    places = "; ".join(_place(axes, cell) for cell in first)
+    more = count - len(known) - len(first)
+    return f"{places} and {more:,} more cells" if more else places
+
+
+def counted_channels(part: Part, shape: tuple[int, int, int, int]) -> Sparse:
+    """The channels that a part's rows count up. A cell with none of them gets an output that gives its secret away."""
+    (cells, seen, counts), sizes, width = part, part.sizes(math.prod(shape[:3])), shape[3]
+    if len(empty := np.flatnonzero(sizes == 0)):
+        cells, seen, counts = (
+            np.r_[cells, empty],
+            np.r_[seen, width + empty % shape[2]],
+            np.r_[counts, np.ones(len(empty), dtype=int)],
+        )
+        shape, sizes = (*shape[:3], width + shape[2]), np.maximum(sizes, 1)
+    return Sparse(shape, (*map(np.asarray, np.unravel_index(cells, shape[:3])), seen), counts / sizes[cells], counts)
+
+
+def counted_oracle(oracle: Oracle, part: Part) -> Oracle:
+    return replace(oracle, channels=counted_channels(part, oracle.channels.shape), _tables={})

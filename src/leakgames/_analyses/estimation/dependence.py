@@ -1,0 +1,88 @@
+"""The test of "under this defence, the outputs do not depend on the secret"."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+from ..._games.channels.base import Mix
+from ..._games.solution import Solution
+from .levels import label_levels, number_levels
+from .log import Column, Log
+from .pairs import Match, compare_pairs, matches
+from .splitting import some_runs
+from .unpaired import Difference, compare_labels, compare_numbers
+
+_MOST_PAIRED_RUNS = 2_000_000  # where counts must be written out as rows
+
+
+class Evidence(NamedTuple):
+    """What one test found in one column, among runs that the attacker cannot tell apart before it sees the output."""
+
+    p_value: float  # allows for every test of the log, and may be above 1
+    aspect: str
+    column: Column
+    versions: tuple[int, ...]  # several, if they are hidden in a mix
+    attack: int
+    match: Match | None  # the pairs, if the test was within them
+
+
+def evidence(
+    log: Log, solution: Solution, held_out: Callable[[], Array], random: np.random.Generator
+) -> list[Evidence]:
+    """Every test's result, the strongest first. `held_out` gives rows that played no part in choosing the defence."""
+    found: list[Evidence] = []
+    for attack in range(log.shape[1]):
+        mix = solution.certificate.defence.against(attack)
+        if solution.problem.kind.visible or len(mix.actions) == 1:
+            for version in mix.actions.tolist():
+                # The version was chosen on half of these rows, so the risk is shared among all that could have been.
+                found += _of_channel(log, version, attack, log.shape[0], random)
+        else:
+            rows = _mixed_rows(log, held_out(), mix, attack, random)
+            for column, (p_value, aspect) in _unpaired(log, rows, None):
+                found.append(Evidence(p_value, aspect, column, tuple(mix.actions.tolist()), attack, None))
+    tests = log.shape[1] * len(log.columns)
+    return sorted((entry._replace(p_value=entry.p_value * tests) for entry in found), key=lambda entry: entry.p_value)
+
+
+def _of_channel(log: Log, version: int, attack: int, tests: int, random: np.random.Generator) -> Iterator[Evidence]:
+    rows = log.rows_of(version, attack)
+    counts = None if log.counts is None else log.counts[rows]
+    pairs = []
+    if log.pairs is not None:
+        pairs = matches(log, rows if counts is None else some_runs(rows, counts, _MOST_PAIRED_RUNS, random), random)
+    for match in pairs:
+        for column in log.columns:
+            p_value, aspect = compare_pairs(column, match)
+            yield Evidence(p_value * tests * len(pairs), aspect, column, (version,), attack, match)
+    if not pairs:
+        for column, (p_value, aspect) in _unpaired(log, rows, counts):
+            yield Evidence(p_value * tests, aspect, column, (version,), attack, None)
+
+
+def _unpaired(log: Log, rows: Array, counts: Array | None) -> Iterator[tuple[Column, Difference]]:
+    secrets = log.secrets(rows)
+    for column in log.columns:
+        if not len(rows):
+            yield column, Difference(1.0, "shift")
+        elif column.numeric:
+            yield column, compare_numbers(number_levels(column.values[rows], secrets, log.shape[2], counts))
+        else:
+            yield column, compare_labels(label_levels(column.values[rows], secrets, log.shape[2], counts))
+
+
+def _mixed_rows(log: Log, held_out: Array, mix: Mix, attack: int, random: np.random.Generator) -> Array:
+    """Runs of the hidden mix: each draws its version, and takes a row of that version that is still unused.
+
+    `held_out` is in order of cells, and shuffled within each.
+    """
+    weights, secrets = mix.weights.astype(float), np.flatnonzero(log.prior)
+    cells = (mix.actions * log.shape[1] + attack) * log.shape[2] + secrets[:, None]
+    starts, ends = np.searchsorted(log.cells[held_out], [cells, cells + 1])
+    # As many runs as leave each version three standard deviations short of running out: m + 3 sqrt(m) = its rows.
+    means = (np.sqrt(2.25 + ends - starts) - 1.5) ** 2
+    runs = (means / np.maximum(weights, 1e-12)).min(axis=1).astype(np.int64)
+    ends = np.minimum(ends, starts + random.multinomial(runs, weights / weights.sum()))
+    return np.concatenate([held_out[start:end] for start, end in zip(starts.flat, ends.flat)])

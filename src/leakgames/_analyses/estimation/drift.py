@@ -1,0 +1,107 @@
+"""Whether outputs change over a log, and whether they jump where the secret changes."""
+
+import math
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+
+_PARTS = 8  # of a block
+_LEAST_PART = 12  # rows, unless that leaves fewer than two parts
+# Five bands of a distribution, by their quantiles. The ends are left out, as a heavy tail would swamp them.
+_BANDS = np.linspace([0.05, 0.2, 0.4, 0.6, 0.8], [0.2, 0.4, 0.6, 0.8, 0.95], 8, axis=1)
+_JUMP_RISK = 0.005  # of taking drift for a jump
+_REVERSED_JUMP_RISK = 0.05  # the same, between blocks that the log does not have in that order
+_MOST_BLOCKS = 300
+
+
+def p_of_drift(values: Array, secrets: Array) -> float:
+    """The p-value of "each secret's outputs come in random order", against a trend, steps and slow wander."""
+    from scipy.special import chdtrc
+
+    trend = steps = wander = 0.0
+    rows = freedom = varied = 0
+    for own in by_secret(values, secrets):
+        ranks = _standard_ranks(own)
+        if len(own) < 4 or not ranks.any():
+            continue
+        parts = np.array_split(ranks, min(_PARTS, len(own) // 2))
+        trend += (ranks @ _standard_ranks(np.arange(len(own)))) / math.sqrt(len(own) - 1)
+        steps += sum(part.sum() ** 2 / len(part) for part in parts) * (1 - 1 / len(own))
+        wander += ranks[1:] @ ranks[:-1] + 1
+        rows, freedom, varied = rows + len(own), freedom + len(parts) - 1, varied + 1
+    if not varied:
+        return 1.0
+    p_trend = math.erfc(abs(trend) / math.sqrt(2 * varied))
+    p_wander = math.erfc(wander / math.sqrt(2 * rows)) / 2
+    return min(1.0, p_trend / 0.7, float(chdtrc(freedom, steps)) / 0.15, p_wander / 0.15)
+
+
+def by_secret(values: Array, secrets: Array) -> list[Array]:
+    order = np.argsort(secrets, kind="stable")
+    return np.split(values[order], np.flatnonzero(np.diff(secrets[order])) + 1)
+
+
+def _standard_ranks(values: Array) -> Array:
+    """With mean 0 and variance 1, or all 0."""
+    _, levels, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks = (counts.cumsum() - counts / 2 - len(values) / 2)[levels]
+    return np.asarray(ranks / (ranks.std() or 1.0))
+
+
+def jumps(values: Array, secrets: Array, ordered: bool) -> bool:
+    """Whether the outputs move more where the secret changes than they do from one part of a block to the next.
+
+    Drift takes no notice of where a block ends, and a leak does.
+    """
+    starts = np.flatnonzero(np.diff(secrets, prepend=-1))
+    lengths = np.diff(starts, append=len(values))
+    parts = np.minimum(np.clip(lengths // _LEAST_PART, 2, _PARTS), lengths)
+    block_of = np.repeat(np.arange(len(starts)), lengths)
+    firsts = parts.cumsum() - parts
+    part_of = firsts[block_of] + (np.arange(len(values)) - starts[block_of]) * parts[block_of] // lengths[block_of]
+    bands = _band_means(values / (np.abs(values).max() or 1.0), part_of)
+    within = np.delete(np.diff(bands, axis=0), firsts[1:] - 1, axis=0)
+    usual = np.sqrt((within**2).sum(axis=0) / max(len(within), 1))
+    heads, ends, owners = bands[firsts], bands[firsts + parts - 1], secrets[starts]
+    if len(np.unique(owners)) < len(owners):
+        return _jumps_repeatedly(heads[1:] - ends[:-1], owners, usual, len(within))
+    return _cannot_be_chained(heads[:_MOST_BLOCKS], ends[:_MOST_BLOCKS], usual, len(within), ordered)
+
+
+def _band_means(values: Array, part_of: Array) -> Array:
+    """(part, band). Unlike a quantile, a band's mean does not leap when whole numbers drift a little."""
+    ordered, sizes = values[np.lexsort((values, part_of))], np.bincount(part_of)
+    places = (sizes.cumsum() - sizes)[:, None, None] + (sizes[:, None, None] * _BANDS).astype(np.intp)
+    return np.asarray(ordered[places].mean(axis=2))
+
+
+def _limit(risk: float, freedom: int) -> float:
+    """How many usual steps make a jump in any of the bands, by Student's t."""
+    from scipy.special import stdtrit
+
+    return -float(stdtrit(max(freedom, 1), risk / 2 / len(_BANDS)))
+
+
+def _cannot_be_chained(heads: Array, ends: Array, usual: Array, freedom: int, ordered: bool) -> bool:
+    """Each secret has one block. They may have run in another order than the log's, so any smooth link counts."""
+    from scipy.sparse.csgraph import connected_components
+
+    limits = np.full((len(heads), len(heads)), _limit(_REVERSED_JUMP_RISK, freedom))
+    follows = np.eye(len(heads), k=1, dtype=bool) if ordered else np.ones(limits.shape, dtype=bool)
+    limits[follows] = _limit(_JUMP_RISK / (len(heads) - 1 or 1), freedom)
+    smooth = (np.abs(heads[None] - ends[:, None]) <= limits[:, :, None] * usual).all(axis=2)
+    return bool(connected_components(smooth, directed=False)[0] > 1)
+
+
+def _jumps_repeatedly(steps: Array, owners: Array, usual: Array, freedom: int) -> bool:
+    """A leak steps up into a secret's blocks and down out of them, or the reverse. Drift cancels."""
+    secrets = np.unique(owners)[:_MOST_BLOCKS]
+    for secret in secrets:
+        own = np.r_[steps[owners[1:] == secret], -steps[owners[:-1] == secret]]
+        # The steps into and out of a block share whatever is peculiar to it, which doubles their mean's variance.
+        scatter = own.std(axis=0, ddof=1) * math.sqrt(2) if len(own) > 1 else 0
+        error = np.maximum(usual, scatter) / math.sqrt(len(own))
+        if (np.abs(own.mean(axis=0)) > _limit(_JUMP_RISK / len(secrets), max(freedom, len(own) - 1)) * error).any():
+            return True
+    return False

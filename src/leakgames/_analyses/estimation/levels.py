@@ -1,0 +1,80 @@
+"""Outputs counted by level. The levels depend on the pooled outputs alone, so shuffling the secrets leaves them be."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+from .bulk import bin_numbers, paired, tally
+
+_EACH_VALUE_UP_TO = 512
+_EVEN_CUTS = 64
+_MOST_LABELS = 2000
+_MOST_ENTRIES = 4_000_000
+
+
+class Levels(NamedTuple):
+    table: Array  # (class, level): how many runs. No level is empty
+    values: Array  # the least value of each level
+    exact: bool  # whether each level is one value
+
+    @property
+    def totals(self) -> Array:
+        return np.asarray(self.table.sum(axis=0))
+
+    @property
+    def midranks(self) -> Array:
+        """The middle of each level's share of the runs, between 0 and 1."""
+        totals = self.totals
+        return np.asarray((totals.cumsum() - totals / 2) / totals.sum())
+
+
+def number_levels(values: Array, classes: Array, class_count: int, counts: Array | None) -> Levels:
+    """In rising order. The levels grow finer toward both ends, where a rare path shows."""
+    if counts is None:
+        ordered, size = np.sort(values), len(values)
+        marks = ordered[_ranks(size)]
+    else:
+        order = np.argsort(values)
+        ordered, reached = values[order], counts[order].cumsum()
+        marks = ordered[np.searchsorted(reached, _ranks(int(reached[-1])), side="right")]
+    changes = ordered[1:] != ordered[:-1]
+    exact = bool(np.count_nonzero(changes) < _EACH_VALUE_UP_TO)
+    if exact:
+        edges = np.r_[ordered[0], ordered[1:][changes]]
+    else:
+        # A level also starts just above each mark, so that a common value has a level of its own.
+        above = np.searchsorted(ordered, marks, side="right")
+        edges = np.unique(np.r_[marks, ordered[above[above < len(ordered)]]])
+    table = _counted(classes, bin_numbers(edges[1:], values), (class_count, len(edges)), counts)
+    return Levels(table, edges, exact)
+
+
+def label_levels(codes: Array, classes: Array, class_count: int, counts: Array | None) -> Levels:
+    """The commonest labels first. If there are too many, the rarest share the last level."""
+    labels, totals = tally(codes, counts)
+    kept = labels[np.argsort(-totals, kind="stable")][: min(_MOST_LABELS, 2 + _MOST_ENTRIES // class_count)]
+    level_of = np.full(int(labels.max()) + 1, len(kept) - 1)
+    level_of[kept] = np.arange(len(kept))
+    table = _counted(classes, level_of[codes], (class_count, len(kept)), counts)
+    return Levels(table, kept, len(kept) == len(labels))
+
+
+def tail_cuts(totals: Array) -> Array:
+    """Levels at which an upper tail starts: the last 8 runs or so, the last 16, and so on up to a third of them."""
+    above = totals[::-1].cumsum()
+    sizes = 2.0 ** np.arange(3, np.log2(max(above[-1] / 3, 8)) + 1e-9)
+    cuts = len(totals) - 1 - np.abs(np.log(above / sizes[:, None])).argmin(axis=1)
+    return np.unique(cuts[cuts > 0])
+
+
+def _ranks(size: int) -> Array:
+    ends = np.geomspace(1, size, 2 * size.bit_length()).astype(np.int64) - 1
+    return np.asarray(np.r_[ends, size - 1 - ends, np.arange(_EVEN_CUTS) * size // _EVEN_CUTS])
+
+
+def _counted(classes: Array, levels: Array, shape: tuple[int, int], counts: Array | None) -> Array:
+    keys, totals = tally(paired(classes, levels, shape), counts)
+    table = np.zeros(shape)
+    table.flat[keys] = totals
+    return table

@@ -1,0 +1,80 @@
+"""The samples in positions and numbers, row by row, as the tests and the learnt attackers take them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+from .bulk import blockwise
+from .samples import Feature
+
+
+class Column(NamedTuple):
+    """One column of the output. Text is numbered, and words among numbers rank above them all."""
+
+    name: str
+    values: Array
+    numeric: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    shape: tuple[int, int, int]  # (defender, attacker, secret)
+    cells: Array  # each row's flat position in that shape
+    columns: list[Column]
+    counts: Array | None
+    pairs: Array | None
+    prior: Array
+    ordered: bool  # false if each secret's rows come from a list of their own
+
+    def secrets(self, rows: Array) -> Array:
+        return np.asarray(self.cells[rows].astype(np.intp) % self.shape[2])
+
+    def rows_of(self, version: int, attack: int) -> Array:
+        """One channel's rows in their order, without those that stand for no run or for an impossible secret."""
+        order, starts = self._by_channel
+        channel = version * self.shape[1] + attack
+        rows = order[starts[channel] : starts[channel + 1]]
+        if self.counts is not None:
+            rows = rows[self.counts[rows] > 0]
+        if not self.prior.all():
+            rows = rows[self.prior[self.secrets(rows)] > 0]
+        return rows
+
+    @cached_property
+    def _by_channel(self) -> tuple[Array, Array]:
+        count = self.shape[0] * self.shape[1]
+        if count == 1:
+            return np.arange(len(self.cells)), np.array([0, len(self.cells)])
+        channels = blockwise(lambda cells: cells.astype(np.intp) // self.shape[2], count, self.cells)
+        order = np.argsort(channels, kind="stable")
+        return order, np.searchsorted(channels[order], np.arange(count + 1, dtype=channels.dtype))
+
+
+def column_of(feature: Feature) -> Column:
+    numbers = numbers_of(feature)
+    if numbers is None:
+        assert feature.coded is not None
+        return Column(feature.name, feature.coded.codes, False)
+    if feature.coded is None or not (words := np.isnan(numbers)).any():
+        return Column(feature.name, numbers, True)
+    top = float(numbers[~words].max(initial=0))
+    _, ranks = np.unique(feature.coded.codes[words], return_inverse=True)
+    numbers = numbers.copy()
+    numbers[words] = np.minimum(top + (1 + ranks) * max(top, 1.0), np.finfo(float).max)
+    return Column(feature.name, numbers, True)
+
+
+def numbers_of(feature: Feature) -> Array | None:
+    """Numbers that were kept as labels, for want of bins, still have an order that a test can use."""
+    if feature.numbers is not None or feature.coded is None:
+        return feature.numbers
+    try:
+        numbers = np.array([float(label) for label in feature.coded.labels])
+    except (TypeError, ValueError, OverflowError):
+        return None
+    if not np.isfinite(numbers).all() or len(np.unique(numbers)) < len(numbers):
+        return None
+    return np.asarray(numbers[feature.coded.codes])

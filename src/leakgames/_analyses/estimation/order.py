@@ -1,0 +1,140 @@
+"""Whether the order of the rows could explain a difference between the secrets, or hide one."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+from .dependence import Evidence
+from .drift import by_secret, jumps, p_of_drift
+from .log import Column, Log
+from .pairs import Match
+
+_MOST_ROWS = 100_000
+_MOST_EXAMINED = 32  # tests, from the strongest down
+_STRETCHES = 16
+_UNSHUFFLED_RISK = 1e-4
+_DRIFT_RISK = 0.025  # of doubting a difference on a steady machine
+_PLAIN_DRIFT_RISK = 0.001  # the same, where there is no one difference to explain
+
+
+class Order(NamedTuple):
+    blocks: bool = False  # the secrets were not measured in shuffled order
+    matters: bool = False  # the outputs also drift, by enough to make or to hide the difference
+    is_sorted: bool = False  # by output, so that no drift can be seen
+
+
+def examine_order(log: Log, found: list[Evidence], risk: float) -> Order:
+    """One difference that the order cannot explain is enough. If no test saw one, any drift in blocks matters."""
+    if _is_tally(log):
+        return Order()
+    found = found[:_MOST_EXAMINED]
+    significant = [entry for entry in found if entry.p_value <= risk]
+    if not significant:
+        unpaired = [entry for entry in found if entry.match is None]
+        return _worst([_order_of(log, entry, _PLAIN_DRIFT_RISK / len(unpaired)) for entry in unpaired])
+    for entry in significant:
+        order = _order_of(log, entry, _DRIFT_RISK)
+        if not order.matters:
+            break
+    return order
+
+
+def wanders(log: Log, entry: Evidence) -> bool:
+    """Whether runs far apart in the log differ much more than neighbours do, which drowns a small difference."""
+    if entry.match is not None or not entry.column.numeric or _is_tally(log):
+        return False
+    rows = log.rows_of(entry.versions[0], entry.attack)
+    rows = rows[:: math.ceil(len(rows) / _MOST_ROWS)]
+    secrets = log.secrets(rows)
+    own = max(by_secret(entry.column.values[rows] / 4, secrets), key=len)
+    if len(own) < 100 or any(_is_sorted(column, rows, secrets) for column in log.columns):
+        return False
+    apart = len(own) // 3
+    near, far = np.median(np.abs(np.diff(own))), np.median(np.abs(own[apart:] - own[:-apart]))
+    return bool(far > 2 * near) and p_of_drift(own, np.zeros(len(own), dtype=int)) < _UNSHUFFLED_RISK
+
+
+def _is_tally(log: Log) -> bool:
+    """A row that stands for many runs has no place in time."""
+    return log.counts is not None and bool(log.counts.max() > 1)
+
+
+def _worst(orders: list[Order]) -> Order:
+    return Order(*map(any, zip(*orders)))
+
+
+def _order_of(log: Log, entry: Evidence, drift_risk: float) -> Order:
+    if entry.match is not None:
+        explained = _trend_explains(entry.column, entry.match, log.ordered)
+        return Order(explained, explained)
+    channels = [log.rows_of(version, entry.attack) for version in entry.versions]
+    return _worst([_of_channel(log, rows, entry.column, drift_risk / len(channels)) for rows in channels])
+
+
+def _of_channel(log: Log, rows: Array, column: Column, drift_risk: float) -> Order:
+    if not _in_blocks(log.secrets(rows)):
+        return Order()
+    rows = rows[:: math.ceil(len(rows) / _MOST_ROWS)]
+    secrets = log.secrets(rows)
+    values = column.values[rows].astype(float)
+    if any(_is_sorted(other, rows, secrets) for other in log.columns):
+        return Order(blocks=True, is_sorted=True)
+    return Order(True, p_of_drift(values, secrets) <= drift_risk and not jumps(values, secrets, log.ordered))
+
+
+def _in_blocks(secrets: Array) -> bool:
+    """Whether the secret changes far less often than in a shuffled log, or some stretch has more than its share."""
+    from scipy.special import chdtrc
+
+    sizes = np.bincount(secrets)
+    present, count = np.count_nonzero(sizes), len(secrets)
+    if present < 2:
+        return False
+    changes = np.count_nonzero(secrets[1:] != secrets[:-1])
+    expected = count - float(sizes @ (sizes / count))
+    if changes == present - 1 and expected >= 2 * changes:
+        return True
+    if changes < min(0.75 * expected, expected - 4 * math.sqrt(expected)):
+        return True
+    stretches = np.array_split(secrets, _STRETCHES)
+    common = sizes >= 5 * _STRETCHES
+    if common.sum() < 2:
+        return False
+    table = np.array([np.bincount(stretch, minlength=len(sizes))[common] for stretch in stretches])
+    even = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+    misfit = ((table - even) ** 2 / np.maximum(even, 1)).sum()
+    return bool(chdtrc((_STRETCHES - 1) * (common.sum() - 1), misfit) < _UNSHUFFLED_RISK)
+
+
+def _is_sorted(column: Column, rows: Array, secrets: Array) -> bool:
+    """Whether each secret's outputs only rise or only fall, or its labels stand together. Some must differ."""
+    changes = 0
+    for own in by_secret(column.values[rows], secrets):
+        steps = int(np.count_nonzero(own[1:] != own[:-1]))
+        if column.numeric and (own[1:] > own[:-1]).any() and (own[1:] < own[:-1]).any():
+            return False
+        if not column.numeric and steps >= len(np.unique(own)):
+            return False
+        changes += steps
+    return changes > 0
+
+
+def _trend_explains(column: Column, match: Match, ordered: bool) -> bool:
+    """If one secret always runs first in its pair, a steady trend makes a difference of its own. Is it this one?"""
+    if not column.numeric:
+        return False
+    thinned = slice(None, None, math.ceil(len(match.first) / _MOST_ROWS))
+    order = np.argsort(match.first[thinned])
+    first, second = match.first[thinned][order], match.second[thinned][order]
+    values, end = column.values[first] / 4, len(first) // 8
+    if not end or p_of_drift(values, np.zeros(len(values), dtype=int)) > _DRIFT_RISK:
+        return False
+    slope = (np.median(values[-end:]) - np.median(values[:end])) / (first[-end:].mean() - first[:end].mean())
+    differences = values - column.values[second] / 4
+    difference = differences.clip(*np.quantile(differences, [0.05, 0.95])).mean()
+    gaps = [(first - second).mean()]
+    if not ordered:  # the two lists may have been measured in either order, or in turns
+        gaps += [-gaps[0], 0.5, -0.5]
+    return any(difference != 0 and 1 / 3 < slope * gap / difference < 3 for gap in gaps)

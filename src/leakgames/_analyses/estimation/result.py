@@ -1,0 +1,77 @@
+"""What `estimate` returns."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from ..._foundations.display import Displayed
+from ..._foundations.leakage import Leakage
+from ..._games.game import Game
+from ..._games.solution import Solution
+from .preview import Preview
+from .samples import Reading
+
+Finding: TypeAlias = Literal["leak", "none", "unclear"]
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """Something to know before trusting an estimate.
+
+    Attributes:
+        code: Its kind, for programs: "order", "drift", "rows", "bins", "attacker", "pairs", "mix" or "measure".
+        message: What was seen and what to do about it, for people.
+    """
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Displayed):
+    """What a log shows about a leak, under the defence that was chosen from it.
+
+    Attributes:
+        finding: "leak" if the interval or the test shows one, and the order of the rows cannot explain it. "none" if
+            neither does, and the interval is narrow. Otherwise "unclear".
+        verdict: The finding in words.
+        p_value: Of "under this defence, the outputs do not depend on the secret". The test shows a leak if this is at
+            most 1 - `confidence`. It takes the runs as independent, so read it with `finding`.
+        diagnostics: What to know before trusting the result. Each has a `code` and a `message`. The code is "order"
+            where the order of the rows could explain a difference.
+        interval: Holds the defence's true vulnerability, with the stated confidence. The upper end is for an attacker
+            who sees `bins`. None if the measure has no bound on its gains.
+        confidence: How often the interval holds the truth, at least.
+        leak_shown: Whether the interval lies above the vulnerability without watching, or None without an interval.
+            It heeds neither the test nor the order of the rows.
+        solution: The defence, chosen on half of the rows. Its `value` is biased, and is no estimate.
+        game: The game that was counted from that half.
+        prior: Where the prior came from: "uniform", "empirical" or "given".
+        bins: What the upper end takes the attacker to see, in words.
+        counted: The defence's leakage by plain counting of all the rows. Few rows make it too high.
+        rows: How many runs were read.
+        rows_needed: If the interval is wide, about how many runs of each secret, under each version and input, would
+            narrow it to 0.05 of the range of the gains. Otherwise None.
+        reading: What was read: `columns` by role, `rows` for each secret, and `blanks` and `filtered` rows dropped.
+        preview: Some of the rows, which `plots.outputs` draws.
+
+    >>> result = lg.estimate({"secret": ["a", "b"] * 100, "output": [10, 12] * 100})
+    >>> result.finding, result.p_value < 0.001, result.diagnostics
+    ('leak', True, ())
+    """
+
+    finding: Finding
+    verdict: str
+    p_value: float
+    diagnostics: tuple[Diagnostic, ...]
+    interval: tuple[float, float] | None
+    confidence: float
+    leak_shown: bool | None
+    solution: Solution
+    game: Game
+    prior: str
+    bins: str
+    counted: Leakage
+    rows: int
+    rows_needed: int | None
+    reading: Reading
+    preview: Preview = field(repr=False, compare=False)

@@ -1,0 +1,190 @@
+"""From what the interval, the test and the order of the rows show, to a finding and its words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._foundations.errors import brief
+from ..._foundations.labels import AnyLabels
+from .dependence import Evidence
+from .order import Order
+from .result import Diagnostic, Finding
+
+_ASPECTS = {
+    "shift": "{} is shifted from one secret to another",
+    "mean": "the mean of {} depends on the secret",
+    "spread": "the spread of {} depends on the secret",
+    "tail": "extreme values of {} are more common for some secrets",
+    "shape": "the distribution of {} depends on the secret",
+    "label": "some values of {} are more common for some secrets",
+}
+_HOW_TO_MEASURE = "Measure in one session, draw the secret at random for each run, and keep the rows in that order."
+
+
+class Rise(NamedTuple):
+    """How far watching raises the vulnerability, by the interval."""
+
+    least: float
+    most: float
+    shown: bool  # the least is above zero
+    narrow: bool
+    bins_beaten: bool  # so that `most` is all that the measure allows
+    attacker: str | None  # who gave the lower end, if not the one who sees the bins
+    rows_needed: int | None
+    aim: float  # the width that those rows would give
+
+
+@dataclass(frozen=True, kw_only=True)
+class Facts:
+    confidence: float
+    rise: Rise | None
+    p_value: float
+    evidence: Evidence  # the strongest
+    mistuned: bool  # the chosen mix fails the test, and one that is tuned on all the rows passes
+    order: Order
+    wanders: bool
+    ordered: bool
+    pairs_given: bool
+    view: str
+    measure: str
+    secrets: AnyLabels
+    smallest_cell: int
+
+    @property
+    def test_shows(self) -> bool:
+        return self.p_value <= 1 - self.confidence
+
+    @property
+    def differs(self) -> bool:
+        return self.test_shows or (self.rise is not None and self.rise.shown)
+
+
+def finding(facts: Facts) -> Finding:
+    if facts.order.matters:
+        return "unclear"
+    if facts.differs:
+        return "leak"
+    if facts.rise is not None and facts.rise.narrow and not facts.rise.bins_beaten:
+        return "none"
+    return "unclear"
+
+
+def verdict(facts: Facts) -> str:
+    found = finding(facts)
+    if found == "unclear":
+        return f"It is unclear whether there is a leak: {_doubt(facts)}."
+    if facts.rise is None:
+        return f"A leak is shown: {_difference(facts)}."
+    raises = f"with {100 * facts.confidence:g}% confidence, watching raises the vulnerability by"
+    if found == "none":
+        return f"No leak was found: {raises} at most {facts.rise.most:.3g}, for an attacker who sees {facts.view}."
+    if facts.rise.shown:
+        return f"A leak is shown: {raises} at least {facts.rise.least:.3g}."
+    return (
+        f"A leak is shown: {_difference(facts)}. "
+        "These rows do not show that one run helps an attacker, but many runs would."
+    )
+
+
+def p_text(p_value: float) -> str:
+    return "p < 1e-12" if p_value < 1e-12 else f"p = {p_value:.2g}"
+
+
+def _difference(facts: Facts) -> str:
+    evidence = facts.evidence
+    if evidence.p_value > 1 - facts.confidence:
+        return f"the outputs depend on the secret ({p_text(facts.p_value)})"
+    within = "within pairs, " if evidence.match else ""
+    return f"{within}{_ASPECTS[evidence.aspect].format(brief(evidence.column.name))} ({p_text(facts.p_value)})"
+
+
+def _doubt(facts: Facts) -> str:
+    if facts.order.matters and facts.differs:
+        return "the outputs differ by secret, but they also drift, and the order of the rows could explain it"
+    if facts.order.matters:
+        return "the outputs drift, and with the rows in this order that could hide one"
+    if facts.rise is None:
+        return f"the test found none, but there is no interval under {facts.measure} to say how large one could hide"
+    if facts.rise.bins_beaten:
+        return "none was shown, but the bins are too coarse to rule one out"
+    return (
+        "none was shown, but there are too few rows to rule out "
+        f"that watching raises the vulnerability by {facts.rise.most:.3g}"
+    )
+
+
+def diagnostics(facts: Facts) -> Iterator[Diagnostic]:
+    if facts.order.blocks:
+        yield Diagnostic("order", f"{_order_seen(facts)} {_HOW_TO_MEASURE}")
+    elif facts.wanders and not facts.differs:
+        yield Diagnostic(
+            "drift",
+            "The outputs drift by far more than their noise, which can hide a leak from this test but not from an "
+            "attacker who compares neighbouring runs. Measure the secrets in pairs, and number those in a pair column.",
+        )
+    if facts.pairs_given and (pairs := _pairs_seen(facts)):
+        yield Diagnostic("pairs", pairs)
+    if facts.mistuned:
+        yield Diagnostic(
+            "mix",
+            "The test sees a difference under this very mix, but none under the mix that is best on all the rows. "
+            "More rows would settle the probabilities.",
+        )
+    rise = facts.rise
+    if rise is None:
+        yield Diagnostic(
+            "measure",
+            f"No interval is given for the measure {facts.measure}, whose gains have no known bound. "
+            "The mix is tuned on the rows, so its value is no guarantee.",
+        )
+        return
+    if rise.attacker:
+        yield Diagnostic("attacker", f"The lower end is that of an attacker who {rise.attacker}.")
+    if rise.bins_beaten:
+        yield Diagnostic(
+            "bins",
+            f"An attacker with a finer view did better than any who sees {facts.view}. "
+            "So the upper end is the most that the measure allows. Finer bins may lower it.",
+        )
+    if rise.rows_needed:
+        yield Diagnostic(
+            "rows",
+            f"The interval is wide. About {rise.rows_needed:,} rows for each secret, under each version and input, "
+            f"would narrow it to {rise.aim:.3g}. The fewest now are {facts.smallest_cell:,}.",
+        )
+
+
+def _order_seen(facts: Facts) -> str:
+    if facts.evidence.match:
+        return "The secrets take their turns in a fixed order, and the outputs' trend is as large as their difference."
+    layout = "The secrets come in blocks, not in shuffled order"
+    if not facts.ordered:
+        layout = "Each secret has its own list of runs, so they may have been measured one after another"
+    if facts.order.matters:
+        return f"{layout}, and the outputs drift within the blocks by enough to make or to hide a difference."
+    if facts.order.is_sorted:
+        return f"{layout}. The rows are sorted by output, so any drift of the machine cannot be seen."
+    return (
+        f"{layout}. Drift within the blocks does not account for the result, "
+        "but a change of the machine between two blocks would look like a leak."
+    )
+
+
+def _pairs_seen(facts: Facts) -> str | None:
+    match, column = facts.evidence.match, facts.evidence.column
+    if match is None and len(facts.evidence.versions) > 1:
+        return "The test did not use the pairs, as it cannot under a hidden mix of versions."
+    if match is None:
+        return "The test did not use the pairs, as too few of them hold more than one secret."
+    caveat = "The interval is for an attacker who sees one run, and has no second run to compare it with."
+    if not facts.test_shows or not column.numeric or facts.evidence.aspect != "shift":
+        return f"The test was within pairs. {caveat}"
+    first, second = column.values[match.first], column.values[match.second]
+    share = float(np.mean(first > second) + np.mean(first == second) / 2)
+    larger, smaller = match.secrets if share >= 0.5 else match.secrets[::-1]
+    return (
+        f"Within a pair, guessing that secret {brief(facts.secrets[larger])} has the larger output and secret "
+        f"{brief(facts.secrets[smaller])} the smaller is right {max(share, 1 - share):.0%} of the time. {caveat}"
+    )
