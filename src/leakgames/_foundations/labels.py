@@ -1,18 +1,21 @@
 """Names for secrets, outputs and actions, and numbers given by name."""
 
 from abc import abstractmethod
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .errors import InputError, brief, listing, suggestion
-from .limits import MOST_LISTED
+from .limits import MOST_LISTED, length_of, require_memory
 from .numbers import Array, Numbers, as_array, read_distributions, read_numbers, read_only
 
 Label: TypeAlias = Hashable
+
+BYTES_A_LABEL = 200  # the label, its text, and their places in the tables that find them
+_MOST_FROM_ITERATOR = 5_000_000
 
 
 class Labels(tuple[Any, ...]):
@@ -23,11 +26,12 @@ class Labels(tuple[Any, ...]):
         return len(self)
 
     @cached_property
-    def _positions(self) -> dict[str, int]:
+    def positions(self) -> dict[str, int]:
+        """The position of each label, by its text."""
         return {str(label): position for position, label in enumerate(self)}
 
     def find(self, label: Label) -> int | None:
-        return self._positions.get(str(label))
+        return self.positions.get(str(label))
 
 
 class LazyLabels(Sequence[Any]):
@@ -79,29 +83,66 @@ def require_listable(count: int, what: str, purpose: str) -> None:
         raise InputError(f"{purpose} needs a list of all {count_text(count)} {what}; the limit is {MOST_LISTED:,}")
 
 
-def read_labels(labels: Iterable[Label] | None, name: str, count: int | None = None) -> Labels:
-    """Checked labels; by default 0, 1, ..."""
-    if labels is None and count is not None:
-        return Labels(range(count))
+def collected(labels: Iterable[Label] | None, name: str) -> Collection[Label]:
+    """The labels as something that has a length. Only an iterator is read for that, and not for ever."""
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise InputError(f"{name} must be a list of labels, not {brief(labels)}")
-    if isinstance(labels, set | frozenset):
-        if count is not None:
-            raise InputError(f"{name} is a set, which has no order; give a list")
-        labels = sorted(labels, key=str)
-    result = labels if isinstance(labels, Labels) else Labels(labels.tolist() if hasattr(labels, "tolist") else labels)
-    if not result:
+    if isinstance(labels, Collection):
+        return labels
+    listed = list(islice(labels, _MOST_FROM_ITERATOR + 1))
+    if len(listed) > _MOST_FROM_ITERATOR:
+        raise InputError(
+            f"{name} is an iterator that has not ended after {_MOST_FROM_ITERATOR:,} labels. "
+            "If it does end, give a list."
+        )
+    return listed
+
+
+def read_labels(labels: Iterable[Label] | None, name: str, count: int | None = None) -> Labels:
+    """Checked labels, `count` of them if that is given; by default 0, 1, ..."""
+    if labels is None and count is not None:
+        return Labels(range(count))
+    given = collected(labels, name)
+    size = length_of(given)
+    if isinstance(given, set | frozenset) and count is not None:
+        raise InputError(f"{name} is a set, which has no order; give a list")
+    if size == 0:
         raise InputError(f"{name} is empty")
-    if count is not None and len(result) != count:
-        raise InputError(f"{name} has {len(result)} labels, but the channels have {count}")
+    if count is not None and size != count:
+        raise InputError(f"{name} has {size} labels, but the channels have {count}")
+    require_memory(BYTES_A_LABEL * size, f"{name}, with {count_text(size)} labels,")
+    result = _as_labels(given)
+    _require_distinct(result, name)
+    return result
+
+
+def _as_labels(given: Collection[Label]) -> Labels:
+    if isinstance(given, Labels):
+        return given
+    if isinstance(given, set | frozenset):
+        return Labels(sorted(given, key=str))
+    if hasattr(given, "tolist"):
+        return Labels(given.tolist())
+    return Labels(given)
+
+
+def _require_distinct(labels: Labels, name: str) -> None:
+    """Results are keyed by labels and files by their texts, so both must differ."""
     try:
-        distinct = len(set(result))
+        distinct = len(set(labels))
     except TypeError as error:
         raise InputError(f"{name} has a label that is not hashable ({error}); use text, numbers or tuples") from None
-    if min(distinct, len(result._positions)) < len(result):
-        counts = Counter(result if distinct < len(result) else map(str, result))
-        raise InputError(f"{name} has a repeated label: {listing(key for key in counts if counts[key] > 1)}")
-    return result
+    if distinct == len(labels) == len(labels.positions):
+        return
+    alike: dict[Label, list[Label]] = {}
+    for label in labels:
+        alike.setdefault(label if distinct < len(labels) else str(label), []).append(label)
+    repeats = [group for group in alike.values() if len(group) > 1]
+    first, second = map(brief, repeats[0][:2])
+    if first == second:
+        raise InputError(f"{name} has a repeated label: {listing(group[0] for group in repeats)}")
+    reason = "are equal in Python" if distinct < len(labels) else "are written alike"
+    raise InputError(f"{name} has a repeated label: {first} and {second} {reason}. Give one of them another name.")
 
 
 def position_of(labels: AnyLabels, label: Label, name: str) -> int:

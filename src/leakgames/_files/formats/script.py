@@ -2,27 +2,57 @@
 
 import runpy
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..._foundations.errors import InputError, brief, failure
 from ..._games.game import Game
+from ..._games.programs.prints import all_prints_diverted
 
 
 def read_script(path: Path) -> Game:
     path.open().close()  # a missing file is no failure of the script
-    folder = str(path.resolve().parent)
-    sys.path.insert(0, folder)  # as when Python runs it, so that it can import its neighbours
     try:
-        with redirect_stdout(sys.stderr):  # standard output is for results
+        with _importing_from(path.resolve().parent), all_prints_diverted:
             names = runpy.run_path(str(path), run_name="leakgames_game_file")
     except InputError:
         raise
     except (Exception, SystemExit) as error:
         raise InputError(f"running it raised {failure(error)}") from error
-    finally:
-        if folder in sys.path:
-            sys.path.remove(folder)
-    if not isinstance(game := names.get("game"), Game):
-        raise InputError(f"it must set the name game to a Game{f', not to {brief(game)}' if 'game' in names else ''}")
+    if "game" not in names:
+        raise InputError("it must set the name game to a Game")
+    game = names["game"]
+    if not isinstance(game, Game):
+        raise InputError(f"it must set the name game to a Game, not to {brief(game)}")
     return game
+
+
+@contextmanager
+def _importing_from(folder: Path) -> Iterator[None]:
+    """Let the file import its neighbours, as when Python runs it.
+
+    They are forgotten afterwards. Otherwise a game file in another folder would get them in place of its own.
+    """
+    importable = any(Path(entry).resolve() == folder for entry in sys.path)
+    before = set(sys.modules)
+    sys.path.insert(0, str(folder))
+    try:
+        yield
+    finally:
+        if not importable:
+            _forget_neighbours(set(sys.modules) - before, folder)
+        if str(folder) in sys.path:
+            sys.path.remove(str(folder))
+
+
+def _forget_neighbours(imported: set[str], folder: Path) -> None:
+    neighbours = {name for name in imported if "." not in name and _lies_in(sys.modules[name], folder)}
+    for name in imported:
+        if name.partition(".")[0] in neighbours:
+            del sys.modules[name]
+
+
+def _lies_in(module: object, folder: Path) -> bool:
+    places = getattr(module, "__path__", None) or [getattr(module, "__file__", None)]
+    return any(isinstance(place, str) and Path(place).parent == folder for place in places)

@@ -1,31 +1,40 @@
-"""Run a program for every secret and pair of actions, here or on an executor, and collect its channels."""
+"""Run a program for every secret, version and input, here or on an executor, and collect its channels."""
 
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from contextvars import ContextVar
-from itertools import islice
 from typing import Any
 
-import numpy as np
-
 from ..._foundations.errors import InputError, brief
-from ..._foundations.labels import Labels, read_labels
-from ..._foundations.limits import require_memory
-from ..._foundations.numbers import Numbers
-from ..._foundations.progress import report
+from ..._foundations.labels import BYTES_A_LABEL, Label, Labels, collected, count_text, read_labels
+from ..._foundations.limits import length_of, require_memory
 from ..axes import Axes
-from ..channels.sparse import BYTES_AN_ENTRY, Sparse, read_sparse
-from .task import Batch, Task
+from ..channels.sparse import BYTES_AN_ENTRY, Sparse
+from .table import Table
+from .task import Runner, Task
 
 # How the command line's --jobs and --scheduler reach a call inside a game file.
 default_executor: ContextVar[Callable[[], Executor] | None] = ContextVar("executor", default=None)
 
-_IN_FLIGHT = 512
+
+def read_program_labels(
+    defender: Iterable[Label], attacker: Iterable[Label], secrets: Iterable[Label]
+) -> tuple[Labels, Labels, Labels]:
+    """The labels, unless the game would be too large. That is found out before they are listed."""
+    given = collected(defender, "defender"), collected(attacker, "attacker"), collected(secrets, "secrets")
+    sizes = [length_of(labels) for labels in given]
+    rows = sizes[0] * sizes[1] * sizes[2]
+    name = "a game of {} versions, {} inputs and {} secrets ({} rows)".format(*map(count_text, [*sizes, rows]))
+    require_memory(BYTES_AN_ENTRY * rows + BYTES_A_LABEL * sum(sizes), name)
+    return read_labels(given[0], "defender"), read_labels(given[1], "attacker"), read_labels(given[2], "secrets")
 
 
 def tabulate(
-    program: Callable[..., Any], defender: Labels, attacker: Labels, secrets: Labels, executor: Executor | None
+    program: Callable[[Any, Any, Any], object],
+    defender: Labels,
+    attacker: Labels,
+    secrets: Labels,
+    executor: Executor | None,
 ) -> tuple[Axes, Sparse]:
     if not callable(program):
         raise InputError(f"the program must be a function of (secret, defender, attacker), not {brief(program)}")
@@ -34,50 +43,16 @@ def tabulate(
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {brief(executor)}")
     task = Task(program, defender, attacker, secrets)
-    name = f"a game of {len(defender):,} × {len(attacker):,} actions and {len(secrets):,} secrets ({task.size:,} rows)"
-    require_memory(BYTES_AN_ENTRY * task.size, name)
+    runner = Runner(task, alone=True)
 
-    found: dict[Any, int] = {}
-    parts, entries = [], 0
-    for batch in _batches(task, executor):
-        numbers = np.array([found.setdefault(label, len(found)) for label in batch.labels])
-        parts.append((batch.rows, numbers[batch.outputs], batch.chances))
-        entries, done = entries + len(batch.rows), int(batch.rows[-1]) + 1
-        require_memory(BYTES_AN_ENTRY * (entries + task.size - done), name)
-        report(f"Running the program: {done:,} of {task.size:,} rows")
-    rows, outputs, chances = map(np.concatenate, zip(*parts))
+    table = None
+    if executor is not None:
+        from .parallel import tabulate_on
 
-    axes = Axes(defender, attacker, secrets, read_labels(_sorted(list(found)), "the program's outputs"))
-    rank = np.array([axes.outputs.find(label) for label in found])
-    where = (*np.unravel_index(rows, axes.shape[:3]), rank[outputs])
-    return axes, read_sparse(axes.shape, where, Numbers(chances.astype(float), chances), axes.row)
-
-
-def _sorted(outputs: list[Any]) -> list[Any]:
-    try:
-        return sorted(outputs)
-    except TypeError:
-        return sorted(outputs, key=str)
-
-
-def _batches(task: Task, executor: Executor | None) -> Iterator[Batch]:
-    """The batches in order, so that the result never depends on who finishes first."""
-    step = min(10_000, -(-task.size // 128))
-    ranges = ((start, min(start + step, task.size)) for start in range(0, task.size, step))
-    if executor is None:
-        yield from (task.run(*rows) for rows in ranges)
-        return
-    waiting: deque[Future[Batch]] = deque()
-    try:
-        while True:
-            waiting.extend(executor.submit(task.run, *rows) for rows in islice(ranges, _IN_FLIGHT - len(waiting)))
-            if not waiting:
-                return
-            yield waiting.popleft().result()
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"the executor failed while it ran the program: {error!r}") from error
-    finally:
-        for future in waiting:
-            future.cancel()
+        table = tabulate_on(executor, runner)
+    if table is None:
+        table = Table(task, map(runner.batch, task.batches()))
+    if runner.has_new_generators():  # made on first use, so the runs so far did not watch them
+        for rows in task.batches():
+            runner.distributions(rows, runs=1)
+    return table.channels()

@@ -1,0 +1,189 @@
+"""Chance that does not come from flip or choose is refused, however seldom it shows in the outputs."""
+
+import copy
+import os
+import random
+import secrets
+import sys
+import tempfile
+import threading
+import time
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache, partial
+from os import urandom
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import leakgames as lg
+
+GENERATOR = np.random.default_rng(3)
+NESTED = {"sources": [SimpleNamespace(draw=random.Random(3).random)]}
+SHARED, NUMPY_SHARED = random.Random(), np.random.RandomState()
+
+
+class Server:
+    def __init__(self):
+        self.noise = np.random.RandomState(3)
+
+    def __call__(self):
+        return self.noise.rand()
+
+
+class Settings:
+    noise = random.Random(3)
+
+
+def closed_over():
+    generator = random.Random(3)
+    return lambda: generator.random()
+
+
+def stream():
+    generator = random.Random(3)
+    while True:
+        yield generator.random()
+
+
+def made_on_first_use():
+    generator = cache(lambda: np.random.default_rng(3))
+    return lambda: generator().random()
+
+
+def drawn_and_then_seeded():
+    generator = random.Random()
+    number = generator.random()
+    generator.seed(3)
+    return number
+
+
+def game_of(draw, **options):
+    """Only one row of many draws, and the draw never shows."""
+
+    def program(secret, *_):
+        return secret == 37 and draw() is None
+
+    return lg.Game.from_program(program, secrets=range(300), defender=["d"], attacker=["a"], **options)
+
+
+CHANCE = {
+    "global": lambda: GENERATOR.random(),
+    "nested": lambda: NESTED["sources"][0].draw(),
+    "attribute": Server(),
+    "class attribute": lambda: Settings.noise.random(),
+    "closure": closed_over(),
+    "default": lambda generator=random.Random(3): generator.random(),  # noqa: B008
+    "partial": partial(np.random.default_rng(3).integers, 9),
+    "stream": partial(next, stream()),
+    "spawned": lambda: GENERATOR.spawn(1),
+    "first use": made_on_first_use(),
+    "through a library": lambda: stats.norm.rvs(),
+    "unseeded": lambda: random.Random().random(),
+    "seeded too late": drawn_and_then_seeded,
+    "unseeded numpy": lambda: np.random.default_rng().random(),
+    "unseeded legacy": lambda: np.random.RandomState().rand(),
+    "urandom": lambda: os.urandom(1),
+    "urandom by name": lambda: urandom(1),
+    "urandom as a default": lambda source=os.urandom: source(1),
+    "secrets": lambda: secrets.randbelow(9),
+    "system": random.SystemRandom().random,
+    "uuid": uuid.uuid4,
+}
+
+
+@pytest.mark.parametrize("name", CHANCE)
+def test_rare_chance_is_refused(name):
+    with pytest.raises(lg.InputError, match=r"secret=37, .*draws from .*flip or choose"):
+        game_of(CHANCE[name])
+
+
+@pytest.mark.parametrize("name", ["global", "through a library", "secrets"])
+def test_rare_chance_is_refused_on_threads(name):
+    with ThreadPoolExecutor(2) as pool, pytest.raises(lg.InputError, match=r"secret=37, .*draws from"):
+        game_of(CHANCE[name], executor=pool)
+
+
+def test_a_generator_in_a_helper_module(write):
+    write("jitter.py", "import random\n_noise = random.Random(1)\ndef delay(): return _noise.random() < 1e-9\n")
+    program = "def f(*_):\n    import jitter\n    return jitter.delay()\n"
+    ending = "game = lg.Game.from_program(f, secrets=[0], defender=[0], attacker=[0])"
+    with pytest.raises(lg.InputError, match="lasts from call to call"):
+        lg.load(write("game.py", f"import leakgames as lg\n{program}{ending}"))
+
+
+def seeded_later(seed):
+    generator = random.Random()
+    generator.seed(seed)
+    return generator.random()
+
+
+def with_a_temporary_file(seed):
+    with tempfile.NamedTemporaryFile():
+        return seed
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda seed: random.Random(seed).random(),
+        lambda seed: np.random.default_rng(seed).random(),
+        lambda seed: np.random.RandomState(seed).rand(),
+        lambda seed: stats.norm.rvs(random_state=seed),
+        lambda seed: random.seed(seed) or random.random(),
+        lambda seed: np.random.seed(seed) or np.random.rand(),
+        lambda seed: SHARED.seed(seed) or SHARED.random(),
+        lambda seed: NUMPY_SHARED.seed(seed) or NUMPY_SHARED.rand(),
+        lambda seed: copy.deepcopy(GENERATOR).random() + copy.deepcopy(Settings.noise).random() + seed,
+        seeded_later,
+        with_a_temporary_file,
+    ],
+)
+def test_a_generator_that_is_seeded_in_each_call_is_no_chance(draw):
+    game = lg.Game.from_program(lambda secret, *_: draw(secret), secrets=range(40), defender=[0], attacker=[0])
+    assert game.outputs == tuple(sorted(map(draw, range(40))))
+
+
+@contextmanager
+def another_thread_drawing():
+    done = threading.Event()
+
+    def draw():
+        while not done.wait(0.0002):
+            random.random(), np.random.rand(), os.urandom(1), random.Random().random(), np.random.default_rng()
+
+    thread = threading.Thread(target=draw)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def test_other_threads_neither_blame_nor_hide_the_program():
+    def innocent(secret, *_):
+        time.sleep(0.003)
+        return random.Random(secret).random() + np.random.default_rng(secret).random()
+
+    with another_thread_drawing():
+        assert len(lg.Game.from_program(innocent, secrets=range(8), defender=[0], attacker=[0]).outputs) == 8
+        for draw in (lambda: random.random(), lambda: np.random.rand()):
+            with pytest.raises(lg.InputError, match="global random generator"):
+                game_of(draw)
+
+
+def test_the_process_is_left_as_it_was():
+    def process():
+        modules = (os, random, random.Random, np.random.bit_generator)
+        return [dict(vars(module)) for module in modules], sys.stdout, sys.getprofile(), random.getstate()
+
+    before = process()
+    with ThreadPoolExecutor(3) as pool:
+        game_of(lambda: 1, executor=pool)
+    with pytest.raises(lg.InputError):
+        game_of(CHANCE["urandom by name"])
+    assert process() == before
