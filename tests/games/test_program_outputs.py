@@ -105,6 +105,8 @@ def test_equal_numbers_are_one_output_with_a_note():
 def test_labels_that_python_takes_as_equal():
     with pytest.raises(lg.InputError, match=r"secrets has a repeated label: \(0,\) and \(False,\) are equal"):
         game_of(lambda *_: 0, [(0,), (2,), (False,)])
+    with pytest.raises(lg.InputError, match="defender has a repeated label: 1 and True are equal"):
+        lg.Game({(1, "a"): [[1]], (True, "b"): [[1]]})
 
 
 class Counted(list):

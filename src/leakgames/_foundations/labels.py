@@ -75,7 +75,10 @@ AnyLabels: TypeAlias = Labels | LazyLabels
 
 
 def count_text(count: int) -> str:
-    return f"{count:,}" if count < 10**15 else f"about 10^{int((count.bit_length() - 1) * 0.30103)}"
+    if count < 10**15:
+        return f"{count:,}"
+    digits = int((count.bit_length() - 1) * 0.30103)  # log10(2)
+    return f"about 10^{digits}"
 
 
 def require_listable(count: int, what: str, purpose: str) -> None:
@@ -185,9 +188,8 @@ def read_distribution(values: Any, labels: AnyLabels, name: str) -> Numbers:
     if isinstance(values, Numbers):
         return values
     if values is None:
-        return Numbers(
-            read_only(np.full(labels.size, 1 / labels.size)), np.ones(labels.size, dtype=int), normalised=True
-        )
+        uniform = read_only(np.full(labels.size, 1 / labels.size))
+        return Numbers(uniform, np.ones(labels.size, dtype=int), normalised=True)
     return read_distributions(
         _in_order(values, labels, name, 0),
         lambda at: f"{name}[{brief(labels[at[0]])}]",

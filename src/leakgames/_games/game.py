@@ -12,7 +12,7 @@ from .._foundations.aliases import ByLabel
 from .._foundations.channel import Channel, derived
 from .._foundations.display import Displayed
 from .._foundations.errors import InputError, brief
-from .._foundations.labels import AnyLabels, Label, count_text, position_of, read_costs, read_distribution, read_labels
+from .._foundations.labels import AnyLabels, Label, count_text, position_of, read_costs, read_distribution
 from .._foundations.measures import MeasureLike, read_measure
 from .._foundations.numbers import Array, Numbers, plain
 from .channels.base import every
@@ -109,11 +109,13 @@ class Game(Displayed):
 
         Args:
             program: A function of (secret, version, input) that returns what the attacker sees. For chance it may use
-                `flip` and `choose`, and nothing else.
+                `flip` and `choose`; any other chance is refused. So are outputs that look different but are equal in
+                Python, such as `True` and `1`. What it prints goes to standard error.
             secrets: The values that the secret can take.
             defender: The versions.
             attacker: The inputs.
-            executor: Where to run the program, such as a `ProcessPoolExecutor`. By default it runs here.
+            executor: Where to run the program, such as a `ProcessPoolExecutor`. By default it runs here. It
+                also does, with a note, if workers might give another game.
 
         The other arguments are those of `Game`.
 
@@ -122,10 +124,9 @@ class Game(Displayed):
         >>> lg.Game.from_program(size, secrets=[3, 5], defender=[4, 8], attacker=[0, 1]).outputs
         (4, 8)
         """
-        from .programs.tabulate import tabulate
+        from .programs.tabulate import read_program_labels, tabulate
 
-        versions, attacks = read_labels(defender, "defender"), read_labels(attacker, "attacker")
-        secrets = read_labels(secrets, "secrets")
+        versions, attacks, secrets = read_program_labels(defender, attacker, secrets)
         # Running the program can take long, so find the cheap mistakes first.
         read_measure(measure, secrets)
         checked: dict[str, Any] = {

@@ -1,6 +1,6 @@
 """The forms in which a game's channels may be given, each read into axes and `Channels`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import product
 from typing import Any, TypeAlias
@@ -10,7 +10,7 @@ import numpy as np
 from .._foundations.algebra import union, with_outputs, with_secrets
 from .._foundations.channel import Channel, ChannelLike, derived, exact_matrix
 from .._foundations.errors import InputError, brief, listing, located
-from .._foundations.labels import Labels, position_of, read_labels
+from .._foundations.labels import Label, Labels, position_of, read_labels
 from .._foundations.limits import require_memory
 from .._foundations.numbers import Array, as_array
 from .axes import Axes
@@ -29,8 +29,9 @@ def read_channels(channels: Any, labels: dict[str, Any]) -> tuple[Axes, Channels
     if isinstance(channels, Model):
         channels = Modelled(channels)
     if isinstance(channels, LazyChannels):
-        if given := [name for name in labels if labels[name] is not None]:
-            raise InputError(f"a model names its own {given[0]}; leave that argument out")
+        for name, given in labels.items():
+            if given is not None:
+                raise InputError(f"a model names its own {name}; leave that argument out")
         return channels.axes, channels
     if isinstance(channels, Mapping):
         return _from_mapping(channels, labels)
@@ -39,7 +40,11 @@ def read_channels(channels: Any, labels: dict[str, Any]) -> tuple[Axes, Channels
     if isinstance(channels, list | tuple) and channels and all(_is_row_of_channels(row) for row in channels):
         defender = read_labels(labels["defender"], "defender", len(channels))
         attacker = read_labels(labels["attacker"], "attacker", max(map(len, channels)))
-        return _from_mapping({(d, a): c for d, row in zip(defender, channels) for a, c in zip(attacker, row)}, labels)
+        by_pair = {}
+        for version, row in zip(defender, channels):
+            for attack, channel in zip(attacker, row):
+                by_pair[version, attack] = channel
+        return _from_mapping(by_pair, labels | {"defender": defender, "attacker": attacker})
     array = as_array(channels, "channels", 4)
     axes = Axes(*(read_labels(given, name, size) for (name, given), size in zip(labels.items(), array.shape)))
     return axes, read_dense(array, axes.entry, axes.row)
@@ -55,13 +60,10 @@ def _from_mapping(channels: Mapping[Any, Any], labels: dict[str, Any]) -> tuple[
     for key in channels:
         if not isinstance(key, tuple) or len(key) != 2:
             raise InputError(f"a channel's key must be a pair (defender, attacker), not {brief(key)}")
-    defender, attacker = (
-        read_labels(dict.fromkeys(key[side] for key in channels) if labels[name] is None else labels[name], name)
-        for side, name in enumerate(["defender", "attacker"])
-    )
-    secrets, outputs = (
-        labels[name] if labels[name] is None else read_labels(labels[name], name) for name in Axes._fields[2:]
-    )
+    defender = _player_labels(labels["defender"], [version for version, _ in channels], "defender")
+    attacker = _player_labels(labels["attacker"], [attack for _, attack in channels], "attacker")
+    secrets = _optional_labels(labels["secrets"], "secrets")
+    outputs = _optional_labels(labels["outputs"], "outputs")
     found: dict[tuple[int, int], Channel] = {}
     for (d, a), given in channels.items():
         pair = position_of(defender, d, "defender action"), position_of(attacker, a, "attacker action")
@@ -85,6 +87,17 @@ def _from_mapping(channels: Mapping[Any, Any], labels: dict[str, Any]) -> tuple[
     return axes, Dense(array, partial(_exact_array, aligned, axes.shape))
 
 
+def _player_labels(given: Iterable[Label] | None, in_keys: list[Label], name: str) -> Labels:
+    if given is None:
+        # With its text beside it, True is not taken for a repeat of 1, and the refusal can name both.
+        given = [label for label, _ in dict.fromkeys((label, str(label)) for label in in_keys)]
+    return read_labels(given, name)
+
+
+def _optional_labels(given: Iterable[Label] | None, name: str) -> Labels | None:
+    return None if given is None else read_labels(given, name)
+
+
 def _labelled(given: Any, secrets: Labels | None, outputs: Labels | None) -> Channel:
     """The game's labels name a channel's rows and columns, unless it has labels of its own."""
     if not isinstance(given, Channel):
@@ -96,13 +109,18 @@ def _labelled(given: Any, secrets: Labels | None, outputs: Labels | None) -> Cha
 
 
 def _renamed(own: Labels, wanted: Labels | None) -> Labels:
-    numbered = own == tuple(range(len(own)))
-    return wanted if wanted and numbered and len(wanted) == len(own) and None in map(wanted.find, own) else own
+    """Labels that are only the default numbers give way to the game's, unless those are the same numbers."""
+    if wanted is None or own != tuple(range(len(wanted))):
+        return own
+    if all(wanted.find(label) is not None for label in own):
+        return own
+    return wanted
 
 
 def _require_same_outputs(channel: Channel, other: Channel, other_defence: object) -> None:
     both = union([channel.outputs, other.outputs])
-    if odd := [y for y in both if None in (channel.outputs.find(y), other.outputs.find(y))]:
+    odd = [output for output in both if channel.outputs.find(output) is None or other.outputs.find(output) is None]
+    if odd:
         raise InputError(
             f"its outputs differ from those for defender={other_defence}: only one of them has {listing(odd)}. "
             "Pass outputs=[...] with all of them to line the channels up by label."

@@ -12,7 +12,7 @@ import numpy as np
 _TRIALS = 5  # another thread may draw now and then, but seldom during each of so many runs
 _LEAST_PAUSE = 0.05  # seconds
 
-_GLOBAL = [method.__self__ for method in (random.getstate, np.random.get_state)]  # type: ignore[attr-defined]
+_GLOBAL = [method.__self__ for method in (random.getstate, np.random.get_state)]  # type: ignore[union-attr]
 
 
 class Generators:

@@ -27,7 +27,7 @@ def key_of(output: Any) -> Hashable:
     """Equal for two outputs only if nothing tells them apart."""
     if type(output) is int or type(output) is str:
         return output
-    kind = type(output)
+    kind: Any = type(output)
     if kind is bool:
         return output, "bool"
     if kind is float and (output > 0 or output < 0):

@@ -45,7 +45,7 @@ class Reach:
 
     def _visit(self, item: Any) -> Iterable[object]:
         """Take note of one object, and return those that it leads to."""
-        kind = type(item)  # `isinstance` would run the code of a proxy
+        kind: Any = type(item)  # `isinstance` would run the code of a proxy
         if kind is tuple or kind is list:
             return item  # type: ignore[no-any-return]
         if kind is dict and "__spec__" in item:  # a whole module's names, behind a compiled function
@@ -57,7 +57,7 @@ class Reach:
         if issubclass(kind, type):
             return self._visit_class(item)
         if issubclass(kind, np.ndarray):
-            return item.ravel().tolist() if item.dtype == object else ()  # type: ignore[no-any-return]
+            return item.ravel().tolist() if item.dtype == object else ()
 
         if issubclass(kind, _GENERATORS) and not issubclass(kind, random.SystemRandom):
             self.generators.append(item)
