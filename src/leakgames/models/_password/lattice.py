@@ -1,5 +1,6 @@
 """An order is a path through the subsets of the bits, so the best order is a shortest path."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from ..._foundations.numbers import Array
 
 
 def masks(bits: int) -> Array:
+    """Each bit as a set of its own. The first bit is the highest."""
     return np.asarray(1 << np.arange(bits)[::-1])
 
 
@@ -39,6 +41,7 @@ def short_paths(lengths: Array, count: int) -> Array:
     """
     bits = lengths.shape[1]
     mask, full = masks(bits), (1 << bits) - 1
+    # For each subset: the shortest way to it and the last bit on that; the shortest way on and the first bit on that.
     before, after = np.zeros(full + 1, dtype=lengths.dtype), np.zeros(full + 1, dtype=lengths.dtype)
     last, following = np.zeros(full + 1, dtype=int), np.zeros(full + 1, dtype=int)
     for subsets, held in layers(bits):
@@ -52,10 +55,12 @@ def short_paths(lengths: Array, count: int) -> Array:
         best = options.argmin(axis=1)
         after[rest], following[rest] = options[rows, best], held[rows, best]
     through = before + after
+    each_size = math.ceil(count / bits)
     found = []
     for size, (subsets, _) in enumerate(layers(bits), 1):
-        middle = subsets[np.argsort(through[subsets], kind="stable")[: -(-count // bits)]]
-        orders, back, ahead = np.empty((len(middle), bits), dtype=int), middle, middle
+        middle = subsets[np.argsort(through[subsets], kind="stable")[:each_size]]
+        orders = np.empty((len(middle), bits), dtype=int)
+        back = ahead = middle
         for step in reversed(range(size)):
             orders[:, step] = last[back]
             back = back ^ mask[last[back]]

@@ -23,6 +23,7 @@ def orders_at(bits: int, positions: Array) -> Array:
 
 
 def positions_of(orders: Array) -> Array:
+    """The inverse of `orders_at`."""
     later_and_smaller = np.triu(orders[:, :, None] > orders[:, None, :]).sum(axis=2)
     return np.asarray(later_and_smaller @ _place_values(orders.shape[1]))
 
@@ -37,12 +38,13 @@ class OrderLabels(LazyLabels):
     def __init__(self, bits: int, constant_time: bool):
         self._bits, self._orders = bits, math.factorial(bits)
         self._separator = "-" if bits > 9 else ""
-        self.size = self._orders + constant_time
+        self.size = self._orders + 1 if constant_time else self._orders
 
     def at(self, position: int) -> str:
         if position == self._orders:
             return CONSTANT_TIME
-        left, steps = list(range(1, self._bits + 1)), []
+        left = list(range(1, self._bits + 1))
+        steps = []
         for place in reversed(range(self._bits)):
             digit, position = divmod(position, math.factorial(place))
             steps.append(str(left.pop(digit)))
@@ -55,4 +57,5 @@ class OrderLabels(LazyLabels):
         steps: Sequence[str] = text.split("-") if self._separator else text
         if sorted(steps) != sorted(str(bit + 1) for bit in range(self._bits)):
             return None
-        return int(positions_of(np.array([[int(step) for step in steps]]))[0])
+        order = [int(step) for step in steps]
+        return int(positions_of(np.array([order]))[0])

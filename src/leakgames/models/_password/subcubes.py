@@ -17,7 +17,8 @@ class Subcubes:
     def __init__(self, bits: int, prior: Array, measure: Measure):
         self.prior, self.measure, self._bits = prior, measure, bits
         self._everyone = np.arange(1 << bits)
-        self._ternary = ((self._everyone[:, None] & masks(bits)) > 0) @ 3 ** np.arange(bits)[::-1]
+        digits = (self._everyone[:, None] & masks(bits)) > 0
+        self._ternary = digits @ (3 ** np.arange(bits)[::-1])  # each secret's binary digits, read in base 3
         self._values = self._maxima() if isinstance(measure, Bayes) else self._in_general()
 
     def _maxima(self) -> Array:
@@ -30,14 +31,16 @@ class Subcubes:
     def _in_general(self) -> Array:
         values = np.empty(3**self._bits, dtype=self.prior.dtype)
         for fixed in range(len(self._everyone)):
-            patterns = self._everyone[self._everyone & ~fixed == 0]
-            secrets = patterns[:, None] | self._everyone[self._everyone & fixed == 0]
+            patterns = self._everyone[(self._everyone & ~fixed) == 0]
+            secrets = patterns[:, None] | self._everyone[(self._everyone & fixed) == 0]
             columns = Columns(np.arange(len(patterns)), patterns, self.prior[secrets], secrets)
             values[self._number(fixed, patterns)] = self.measure.vulnerabilities([columns], len(patterns))
         return values
 
     def _number(self, fixed: Array | int, pattern: Array) -> Array:
-        return np.asarray(self._ternary[pattern & fixed] + 2 * self._ternary[self._everyone[-1] ^ fixed])
+        """The number of the set of secrets that agree with `pattern` on the bits in `fixed`."""
+        free = self._everyone[-1] ^ fixed
+        return np.asarray(self._ternary[pattern & fixed] + 2 * self._ternary[free])
 
     def _rejection(self, checked: Array, before: Array, attacks: Array) -> Array:
         """The value of the secrets that agree with the attack on the bits before, and differ on the one checked."""
@@ -52,4 +55,5 @@ class Subcubes:
         payoffs = np.empty((len(checked), len(attacks)), dtype=self.prior.dtype)
         for part in chunks(len(checked), 8 * self._bits * len(attacks)):
             payoffs[part] = self._rejection(checked[part, :, None], before[part, :, None], attacks).sum(axis=1)
-        return np.asarray(payoffs + self._values[self._ternary[attacks]])
+        accepted = self._values[self._ternary[attacks]]
+        return np.asarray(payoffs + accepted)

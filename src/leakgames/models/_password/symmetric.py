@@ -16,29 +16,35 @@ def even_mix(bits: int) -> tuple[Array, Array]:
     Peeling paths off that flow takes fewer than bits · 2^(bits - 1) of them.
     """
     mask = masks(bits).tolist()
-    left = [
-        {bit: math.factorial(size) * math.factorial(bits - size - 1) for bit in range(bits) if not subset & mask[bit]}
-        for subset, size in enumerate(map(int.bit_count, range((1 << bits) - 1)))
-    ]
+    left = []  # for each subset and each bit outside it: how many orders that take this step are not yet stood for
+    for subset in range((1 << bits) - 1):
+        size = subset.bit_count()
+        through_step = math.factorial(size) * math.factorial(bits - size - 1)
+        left.append({bit: through_step for bit in range(bits) if not subset & mask[bit]})
     orders, counts = [], []
     while left[0]:
         subset, steps = 0, []
         for _ in range(bits):
-            steps.append((left[subset], bit := next(iter(left[subset]))))
+            bit = next(iter(left[subset]))
+            steps.append((left[subset], bit))
             subset |= mask[bit]
-        orders.append([bit for _, bit in steps])
-        counts.append(min(flows[bit] for flows, bit in steps))
+        count = min(flows[bit] for flows, bit in steps)
         for flows, bit in steps:
-            flows[bit] -= counts[-1]
-            if not flows[bit]:
+            flows[bit] -= count
+            if flows[bit] == 0:
                 del flows[bit]
+        orders.append([bit for _, bit in steps])
+        counts.append(count)
     return positions_of(np.array(orders, dtype=np.int8)), np.array(counts)
 
 
 def channels_by_distance(bits: int) -> Array:
     """For the even mix and for the constant-time checker: the output's chances when m bits of the guess are wrong."""
     channels = np.zeros((2, bits + 1, bits + 1), dtype=object)
-    channels[:, 0, bits] = channels[1, 1:, bits - 1] = 1
-    for wrong, step in np.ndindex(bits, bits):
-        channels[0, wrong + 1, step] = Fraction(math.comb(bits - step - 1, wrong), math.comb(bits, wrong + 1))
+    even, constant_time = channels
+    even[0, bits] = constant_time[0, bits] = 1
+    constant_time[1:, bits - 1] = 1
+    for wrong in range(1, bits + 1):
+        for step in range(bits):  # the first wrong bit is at this step, and the others come later
+            even[wrong, step] = Fraction(math.comb(bits - step - 1, wrong - 1), math.comb(bits, wrong))
     return channels
