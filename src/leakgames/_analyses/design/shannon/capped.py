@@ -13,7 +13,7 @@ from ...._solving.clock import Clock
 from .levels import Levels
 from .loads import least_at, loads, usable
 from .prices import Priced
-from .windows import Support, Windows, fits
+from .windows import Support, Windows, fits, windows_fit
 
 _MOST_ROUNDS = 100
 _MOST_STEPS = 100
@@ -22,24 +22,25 @@ _FIRST_REACH = 2.0  # in units of 1 / price
 
 def improving(
     levels: Levels, points: Array, price: float, clock: Clock
-) -> Iterator[tuple[Priced[Support], float, Array]]:
+) -> Iterator[tuple[Support, Priced[Support], float, Array]]:
     """Ever better tables, starting from `points`. With each come a bound at this price, and the weights behind it."""
     cover = _cover(levels, price)
     points = np.union1d(points, cover)
-    if not fits(levels, points, price):
-        points = cover
+    while len(points) > len(cover) and not fits(levels, points, price):
+        points = np.union1d(np.setdiff1d(points, cover)[1::2], cover)
     for _ in range(_MOST_ROUNDS):
         windows = Windows(levels, points, price)
         shares, duals, needed = _best_shares(windows, clock)
         parts = levels.masses / windows.masses[windows.groups]
         weights = duals[windows.groups] * parts * np.exp(price * windows.leads)
         load = loads(levels, price, usable(weights))
-        found = Windows(levels, points[needed], price).priced(shares[needed])
-        yield found, least_at(levels, usable(weights), float(load.max())), usable(weights)
+        support = Support(points[needed], shares[needed])
+        found = Windows(levels, support.points, price).priced(support.shares)
+        yield support, found, least_at(levels, usable(weights), float(load.max())), usable(weights)
         peaks = _peaks(load * weights.max(), points)
-        points = np.unique(np.concatenate([points[needed], cover, peaks]))
-        if not len(peaks) or not fits(levels, points, price):
+        if not len(peaks) or not windows_fit(levels, points[needed], price):
             return
+        points = np.unique(np.concatenate([points[needed], cover, peaks]))
 
 
 def _cover(levels: Levels, price: float) -> Array:

@@ -60,20 +60,20 @@ class _Search:
         if bracket.over is None or self._information - bracket.lower <= gap:
             return
         report("Designing: spending the rest of the budget")
-        price = float(bracket.certificate.get("price", [0.0])[0])
         first = self.shown
-        self._improve_row(price)
+        self._improve_row(bracket.price)
         for shown in (self.shown, first):
             self._offer(moved_up(levels, shown, self._clock))
         if len(levels.objects) <= MOST_OBJECTS:
-            self._list(price)
+            self._list(bracket.price)
 
     def _at_price(self, price: float) -> Priced[Array]:
         buckets = best_buckets(self._levels, price, self._clock)
         cuts = buckets.cuts
         self._votes = self._votes / 2 + np.bincount(buckets.starts, minlength=len(self._votes))
         found = Priced(price, *self._offer(self._shown(cuts)), cuts)
-        self.bracket.offer(found, buckets.least, {"price": np.array([price])})
+        self.bracket.offer_bound(price, buckets.least, {})
+        self.bracket.offer(found)
         return found
 
     def _shown(self, cuts: Array) -> Array:

@@ -9,7 +9,7 @@ from ...._solving.clock import Clock
 from .levels import Levels, entropies
 
 _MOST_BUCKETS = 4_000_000  # that are considered
-_MOST_ROWS = 600_000  # that are remembered, over all cuts
+_MOST_ROWS = 400_000  # that are remembered, over all cuts
 _MOST_MOVES = 40
 _FARTHEST_MOVE = 3  # buckets
 
@@ -30,14 +30,14 @@ def best_row(levels: Levels, cuts: Array, price: float, ceilings: Array, clock: 
         first = max(0, end - priced.shape[1])
         onward[first:end] = np.minimum(onward[first:end], priced[end, first - end :] + onward[end])
     for ceiling in ceilings:
-        path = _path(_Graph(information, cost, price, ceiling - onward), levels.spendable, clock)
-        if path is not None:
+        leaked, path = _path(_Graph(information, cost, price, ceiling - onward), levels.spendable, clock)
+        if leaked < ceiling:
             return np.asarray(cuts[path])
     return None
 
 
-def _path(graph: _Graph, allowance: float, clock: Clock) -> Array | None:
-    """Each cut remembers some rows that end there, of different costs, among those that can still beat the ceiling."""
+def _path(graph: _Graph, allowance: float, clock: Clock) -> tuple[float, Array]:
+    """The least information found, or inf, and its cuts. Each cut remembers some rows to it, of different costs."""
     information, cost, price, room = graph
     count, width = cost.shape
     most = int(np.clip(_MOST_ROWS // count, 4, 128))
@@ -58,12 +58,10 @@ def _path(graph: _Graph, allowance: float, clock: Clock) -> Array | None:
         rows = rows[_spread(costs[rows], totals[rows], most) if end < count - 1 else [leaks[rows].argmin()]]
         leaked[end, : len(rows)], spent[end, : len(rows)], least[end] = leaks[rows], costs[rows], totals[rows].min()
         parents[end, : len(rows)] = starts[rows // most] * most + rows % most
-    if least[-1] == np.inf:
-        return None
     path = [(count - 1) * most]
     while path[-1]:
         path.append(parents.flat[path[-1]])
-    return np.array(path[::-1]) // most
+    return float(leaked[-1, 0]), np.array(path[::-1]) // most
 
 
 def _buckets(levels: Levels, cuts: Array) -> tuple[Array, Array]:

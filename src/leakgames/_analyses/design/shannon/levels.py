@@ -86,7 +86,9 @@ def levels_of(padding: Padding) -> Levels:
     if allowance == 0:  # no price is high enough to stand for this
         highest, allowance = np.arange(len(kept)), math.inf
     prior = padding.prior[objects]
-    return Levels(padding, objects, prior, own, padding.levels[kept], np.add.reduceat(prior, firsts), highest, allowance)
+    return Levels(
+        padding, objects, prior, own, padding.levels[kept], np.add.reduceat(prior, firsts), highest, allowance
+    )
 
 
 def entropies(masses: Array) -> Array:

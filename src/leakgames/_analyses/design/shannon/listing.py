@@ -16,7 +16,7 @@ from .levels import Levels, entropies
 
 MOST_OBJECTS = 100
 _WORK = 40_000_000  # ways to finish a partial table that are summed, over all the steps
-_PRICE_FACTORS = np.array([0.5, 1, 2])
+_PRICE_FACTORS = np.array([0, 0.7, 1, 2])
 
 
 class Listed(NamedTuple):
@@ -52,7 +52,7 @@ def list_tables(levels: Levels, price: float, ceiling: float, clock: Clock) -> L
         if left:
             bounds += _finishing(levels, tables, prior[:left], own[:left], prices, rows[:, : left + 1])
         ranked = np.argsort(bounds, kind="stable")[: np.count_nonzero(bounds < ceiling)]
-        most = max(1, _WORK // (count * (left + 4) * (tables.masses.shape[1] + 1) ** 2))
+        most = max(1, _WORK // (count * (left + 4) * (tables.masses.shape[1] + 1) * 3))
         if len(ranked) > most:
             least = min(least, bounds[ranked[most]])
         if not len(ranked):
@@ -111,7 +111,7 @@ def _finishing(levels: Levels, tables: _Partial, prior: Array, own: Array, price
     added = np.where(barred[table], np.inf, entropies(old + masses) - entropies(old))
     rises = levels.sizes[tables.tops[table, bucket]] - levels.sizes[own[-1]]
     padded = costs + np.outer(rises, masses)
-    bound = np.zeros(len(tables.costs))
+    bound = np.full(len(tables.costs), -np.inf)
     for price, row in zip(prices, rows):
         least = np.full(len(bound), row[-1])
         np.minimum.at(least, table, (row + added + price * padded).min(axis=1))

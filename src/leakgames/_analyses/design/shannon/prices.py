@@ -39,6 +39,7 @@ class Bracket(Generic[Plan]):
         self.within: Priced[Plan] = Priced(HIGHEST_PRICE, float(entropies(levels.masses).sum()), 0.0, None)
         self.over: Priced[Plan] | None = None
         self.lower = 0.0
+        self.price = 0.0  # of the bound
         self.certificate: Certificate = {}
 
     @property
@@ -46,11 +47,13 @@ class Bracket(Generic[Plan]):
         """How far a mix of the two tables is from the bound."""
         return self._mixed(self.within, self.over) - self.lower
 
-    def offer(self, found: Priced[Plan], least: float, certificate: Certificate) -> None:
-        """`certificate` shows that no table has `information + price · cost` below `least`."""
+    def offer_bound(self, price: float, least: float, proof: Certificate) -> None:
+        """`proof` shows that no table has `information + price · cost` below `least`."""
+        if (lower := least - self._levels.refund(price)) > self.lower:
+            self.lower, self.price, self.certificate = lower, price, {"price": np.array([price]), **proof}
+
+    def offer(self, found: Priced[Plan]) -> None:
         levels = self._levels
-        if (lower := least - levels.refund(found.price)) > self.lower:
-            self.lower, self.certificate = lower, certificate
         mixed = self._mixed(self.within, self.over)
         if found.cost <= levels.spendable:
             if self._mixed(found, self.over) <= mixed:

@@ -5,6 +5,7 @@ The table is a mix of the two best that prices gave on each side of the budget. 
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,16 +18,17 @@ from .levels import Levels, levels_of, read_part
 from .loads import least_at, loads, usable
 from .majorant import best_support
 from .prices import Bracket, Priced
-from .windows import Support, Windows
+from .windows import Support, Windows, fits
+
+_WORTH_SPENDING = 1e-4  # nats
 
 
 def search(padding: Padding, gap: float, clock: Clock) -> Found:
     levels = levels_of(padding)
     gap *= math.log(2) / 2
     state = _Search(levels, gap, clock)
-    capped = levels.highest[0] < len(levels.sizes) - 1
     with clock.running():
-        state.bracket.narrow(state.under_cap if capped else state.without_cap, gap, clock)
+        state.run()
     return Found(_mixed_table(levels, state.bracket, gap / 32), state.bracket.certificate)
 
 
@@ -49,30 +51,49 @@ class _Search:
         self._points = np.zeros(0, dtype=np.intp)  # those of the last table, from which the next price starts
         self.bracket: Bracket[Support] = Bracket(levels)
 
-    def without_cap(self, price: float) -> Priced[Support]:
+    def run(self) -> None:
+        levels, bracket = self._levels, self.bracket
+        if levels.highest[0] == len(levels.sizes) - 1:
+            bracket.narrow(self._without_cap, self._gap, self._clock)
+            return
+        bracket.narrow(self._under_cap, self._gap, self._clock)
+        if bracket.gap > self._gap:
+            self._raise_bound((bracket.over or bracket.within).price)
+
+    def _without_cap(self, price: float) -> Priced[Support]:
         support, weights = best_support(self._levels, price, self._clock)
         found, weights = Windows(self._levels, support.points, price).priced(support.shares), usable(weights)
-        self._offer(found, _least(self._levels, price, weights), weights)
+        self.bracket.offer_bound(price, _least(self._levels, price, weights), {"weights": weights})
+        self.bracket.offer(found)
         return found
 
-    def under_cap(self, price: float) -> Priced[Support]:
-        for found, least, weights in improving(self._levels, self._points, price, self._clock):
-            self._offer(found, least, weights)
+    def _under_cap(self, price: float) -> Priced[Support]:
+        for support, found, least, weights in improving(self._levels, self._points, price, self._clock):
+            self._points = support.points
+            self.bracket.offer_bound(price, least, {"weights": weights})
+            self.bracket.offer(found)
             # While the price is still far off, a rough table shows the way as well as a fine one.
-            if found.information + price * found.cost - least <= max(self._gap / 2, self.bracket.gap / 30):
+            enough = max(self._gap / 2, self.bracket.gap / 30)
+            if found.information + price * found.cost - least <= enough or not fits(self._levels, self._points, price):
                 break
-        if found.plan:
-            self._points = found.plan.points
         return found
 
-    def _offer(self, found: Priced[Support], least: float, weights: Array) -> None:
-        self.bracket.offer(found, least, {"price": np.array([found.price]), "weights": weights})
+    def _raise_bound(self, price: float) -> None:
+        """A table that would be too large to keep still gives a bound."""
+        for _, found, least, weights in improving(self._levels, self._points, price, self._clock):
+            self.bracket.offer_bound(price, least, {"weights": weights})
+            if found.information + price * found.cost - least <= max(self._gap, self.bracket.gap / 4):
+                break
 
 
 def _mixed_table(levels: Levels, bracket: Bracket[Support], loss: float) -> Table:
     table, cost = _table(levels, bracket.within, loss)
     if bracket.over and bracket.over.information < bracket.within.information and cost < levels.spendable:
         dearer, higher = _table(levels, bracket.over, loss)
+        if bracket.over.price * (levels.spendable - higher) > _WORTH_SPENDING:
+            # The rows were cut so short that much of the budget is left. A lower price spends it.
+            price = bracket.over.price * (higher / levels.spendable) ** 2
+            dearer, higher = _table(levels, replace(bracket.over, price=price), loss)
         share = (levels.spendable - cost) / max(higher - cost, levels.spendable - cost)
         if share * (bracket.within.information - bracket.over.information) > loss:
             table = (1 - share) * table + share * dearer

@@ -13,9 +13,9 @@ from ...._foundations.numbers import Array
 from .levels import Levels
 from .prices import Priced
 
-MOST_ENTRIES = 8_000_000  # of a table, unless there are more objects than that
+_MOST_CELLS = 2_000_000  # points times the most in one window
 _FARTHEST = 45.0  # in units of 1 / price; a size this much larger has no chance to speak of
-_NEAR = 8.0  # the same, for a chance that no table can afford to leave out
+_NEAR = 5.0  # the same, for a chance that no table can afford to leave out
 
 
 class Support(NamedTuple):
@@ -64,8 +64,8 @@ class Windows:
         tails = np.cumsum(chances[:, ::-1], axis=1)[:, ::-1]
         groups, dust = self.groups[levels.own], max(loss, 1e-15) / len(levels.own)
         counts = _lengths_above(tails, groups, dust, levels.prior)
-        while counts.sum() > max(MOST_ENTRIES, 2 * len(counts)):
-            dust *= 8
+        while counts.sum() > _most_entries(levels):
+            dust *= 4
             counts = _lengths_above(tails, groups, dust, levels.prior)
         rows = np.repeat(np.arange(len(counts)), counts)
         places = np.arange(len(rows)) + (groups * chances.shape[1] - (np.cumsum(counts) - counts))[rows]
@@ -84,12 +84,20 @@ def _lengths_above(tails: Array, groups: Array, dust: float, prior: Array) -> Ar
 
 
 def fits(levels: Levels, points: Array, price: float) -> bool:
-    """Whether the windows and the table for these points are small enough to work with."""
-    firsts, stops = _ranges(levels, points, price, _FARTHEST)
-    band = int((stops - firsts).max())
+    """Whether both the windows and the table for these points are small enough."""
     firsts, stops = _ranges(levels, points, price, _NEAR)
     entries = int((stops - firsts)[levels.own].sum())
-    return band * len(points) <= MOST_ENTRIES // 2 and entries <= 4 * max(MOST_ENTRIES, 2 * len(levels.own))
+    return entries <= 0.8 * _most_entries(levels) and windows_fit(levels, points, price)
+
+
+def windows_fit(levels: Levels, points: Array, price: float) -> bool:
+    firsts, stops = _ranges(levels, points, price, _FARTHEST)
+    return int((stops - firsts).max()) * len(points) <= _MOST_CELLS
+
+
+def _most_entries(levels: Levels) -> int:
+    """Best tables are dense: without a limit, a million objects would take hundreds of entries each."""
+    return max(6_000_000, 12 * len(levels.own))
 
 
 def _ranges(levels: Levels, points: Array, price: float, distance: float) -> tuple[Array, Array]:

@@ -1,0 +1,221 @@
+"""Shannon padding tables against brute force, the whole convex program and published values."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import leakgames as lg
+from leakgames._analyses.design.padding import Padding
+from leakgames._analyses.design.shannon import FIXED, RANDOM, listing, windows
+from leakgames._foundations.progress import listening
+from leakgames._solving.clock import Clock
+
+SIX = [1000, 1050, 1100, 1110, 1120, 1140], [22, 5, 23, 12, 18, 20]
+METHODS = pytest.mark.parametrize("method", [FIXED, RANDOM], ids=["fixed", "random"])
+
+
+def padding(sizes, weights, budget=None, cap=None):
+    order = np.argsort(sizes, kind="stable")
+    sizes, prior = np.array(sizes, dtype=float)[order], np.array(weights)[order] / np.sum(weights)
+    levels, own = np.unique(sizes, return_inverse=True)
+    highest = np.searchsorted(levels, sizes * cap + 1e-9 if cap else np.full(len(sizes), np.inf), side="right") - 1
+    return Padding(levels, own, highest, prior, None if budget is None else budget * (prior @ sizes))
+
+
+def seeded(seed, count):
+    """Awkward cases: zero and equal sizes, zero and tiny weights, and each mix of budget and cap."""
+    random = np.random.default_rng(seed)
+    sizes = [random.integers(0, 9, count), random.integers(100, 160, count), random.lognormal(5, 1, count)][seed % 3]
+    weights = [random.integers(0, 4, count), random.random(count), random.random(count) ** 20][seed // 3 % 3]
+    weights[random.integers(count)] = 1
+    budget, cap = 10 ** random.uniform(-2.3, -0.3), random.choice([1.1, 1.3, 2, 4])
+    return padding(sizes, weights, *[(budget, None), (budget, None), (None, cap), (budget, cap)][seed % 4])
+
+
+def entropy(masses):
+    return -(masses * np.log2(np.where(masses > 0, masses, 1))).sum(axis=-1)
+
+
+def value_of(problem, table):
+    """The table's value, once it is seen to be well formed and within the cap and the budget."""
+    rows, shown, chances = table
+    assert (np.diff(rows * len(problem.levels) + shown) > 0).all() and (chances > 0).all()
+    assert np.bincount(rows, chances) == pytest.approx(np.ones(len(problem.own)), abs=1e-14)
+    assert (problem.own[rows] <= shown).all() and (shown <= problem.highest[rows]).all()
+    if problem.allowance is not None and len(rows) < 2000:
+        terms = zip(problem.prior[rows], chances, problem.levels[shown], problem.sizes[rows])
+        assert sum(Fraction(p) * Fraction(t) * (Fraction(z) - Fraction(s)) for p, t, z, s in terms) <= problem.allowance
+    joint = problem.prior[rows] * chances
+    if problem.allowance is not None:
+        assert (joint * (problem.levels[shown] - problem.sizes[rows])).sum() <= problem.allowance
+    return entropy(np.bincount(shown, joint)) - entropy(joint)
+
+
+def bounds(method, problem, clock=None):
+    table, certificate = method.search(problem, 1e-9, clock or Clock())
+    assert all(np.isfinite(part).all() for part in certificate.values())
+    assert method is RANDOM or len(table.rows) == len(problem.own)
+    lower, upper = method.lower_bound(problem, certificate), value_of(problem, table)
+    assert lower <= upper
+    return lower, upper
+
+
+def brute_force(problem):
+    tables = np.array(list(itertools.product(*(range(a, b + 1) for a, b in zip(problem.own, problem.highest)))))
+    if problem.allowance is not None:
+        tables = tables[(problem.levels[tables] - problem.sizes) @ problem.prior <= problem.allowance]
+    masses = np.stack([(tables == level) @ problem.prior for level in range(len(problem.levels))], axis=1)
+    return entropy(masses).min() - entropy(problem.prior)
+
+
+def whole_program(problem):
+    import cvxpy as cp
+
+    shown = np.arange(len(problem.levels))
+    allowed = (problem.own[:, None] <= shown) & (shown <= problem.highest[:, None])
+    rows, columns = np.nonzero(allowed & (problem.prior[:, None] > 0))
+    joint = cp.Variable(len(rows), nonneg=True)
+    constraints = [(rows == np.arange(len(problem.own))[:, None]) @ joint == problem.prior]
+    if problem.allowance:
+        constraints.append((problem.levels[columns] - problem.sizes[rows]) / problem.allowance @ joint <= 1)
+    nats = cp.sum(cp.rel_entr(joint, (columns[:, None] == columns) @ joint))
+    return cp.Problem(cp.Minimize(nats / np.log(2)), constraints).solve(solver=cp.CLARABEL)
+
+
+@pytest.mark.parametrize(
+    ("limits", "fixed", "random"),
+    [
+        ((0.01, None), 1.40076664, 1.1226969),
+        ((0.02, None), 0.76016750, 0.6451242),
+        ((None, 1.05), 0.84146464, 0.8414646),
+        ((None, 1.1), 0.76016750, 0.6393429),
+    ],
+)
+def test_the_six_sizes(limits, fixed, random):
+    problem = padding(*SIX, *limits)
+    for method, information in (FIXED, fixed), (RANDOM, random):
+        lower, upper = bounds(method, problem)
+        assert upper + entropy(problem.prior) == pytest.approx(information, abs=6e-8) and upper - lower < 1e-9
+
+
+@pytest.mark.parametrize("seed", range(72))
+def test_fixed_tables_match_brute_force(seed):
+    problem = seeded(seed, 2 + seed % 5 + seed // 36)
+    assert bounds(FIXED, problem) == pytest.approx((brute_force(problem),) * 2, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", [*range(6), *range(9, 15)])
+def test_random_tables_match_the_whole_program(seed):
+    problem = seeded(seed, 9)
+    assert bounds(RANDOM, problem) == pytest.approx((whole_program(problem),) * 2, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_the_bounds_meet(seed):
+    for method, count in (RANDOM, 60), (FIXED, 11):
+        lower, upper = bounds(method, seeded(seed, count))
+        assert upper - lower < 1e-9
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_pruned_recursion_matches_the_plain_one(seed):
+    random = np.random.default_rng(seed)
+    sizes = [np.arange(500) + 100, random.lognormal(8, 1, 500), random.pareto(1, 500) + 1][seed % 3]
+    weights = [np.ones(500), random.random(500) ** 8, random.pareto(1, 500)][seed // 3]
+    for cap, price in itertools.product([None, 1.05, 2], np.array([0, 1, 10, 300]) / np.median(sizes)):
+        problem, best = padding(sizes, weights, 1e-12, cap), np.zeros(501)
+        for end in range(500):
+            prior = problem.prior[end::-1]
+            masses, costs = np.cumsum(prior), np.cumsum(prior * (problem.sizes[end] - problem.sizes[end::-1]))
+            totals = best[end::-1] - masses * np.log(masses) + price * costs
+            best[end + 1] = totals[problem.highest[end::-1] >= end].min()
+        expected = best[-1] / np.log(2) - entropy(problem.prior)
+        assert FIXED.lower_bound(problem, {"price": np.array([price])}) == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize("count", [4, 400])
+def test_objects_of_one_size_may_be_treated_differently(count):
+    problem = padding([100, 200] * (count // 2), [1] * count, 0.1667)  # enough to pad half of the small ones
+    assert bounds(FIXED, problem)[1] == pytest.approx(entropy(np.array([0.25, 0.75])) - np.log2(count))
+
+
+def test_what_a_price_leaves_of_the_budget_is_spent():
+    problem = padding(np.random.default_rng(0).lognormal(10, 1, 400), 1 / np.arange(1, 401), 0.1)
+    lower, upper = bounds(FIXED, problem)
+    assert upper - lower < 0.01
+
+
+@METHODS
+@pytest.mark.parametrize(
+    ("sizes", "weights", "budget", "cap", "bits"),
+    [
+        ([7], [1], 0.1, None, 0),
+        ([0, 0], [1, 1], 0.1, 2, 1),
+        ([0, 5], [1, 1], None, 100, 0),
+        ([0, 5], [1, 1], 1.5, None, 1),
+        ([1, 1, 2, 3], [1, 1, 1, 1], 0, None, 0.5),
+        ([1, 1, 2, 3], [1, 1, 1, 1], None, 1, 0.5),
+        ([1, 1, 2, 3], [1, 1, 1, 1], 1e-300, None, 0.5),
+        ([1, 1, 2, 3], [1, 1, 1, 1], 1e100, None, 2),
+        ([1, 2, 3, 1e9], [1, 0, 1, 0], 0.6, None, 1),
+        ([1, 2, 1e140, 2e140], [1, 1, 1, 1], 1e-130, None, 0.5),
+        ([1e15, 1e15 + 1, 1e15 + 99], [1, 1, 1e-300], 1e-15, None, 1),
+    ],
+)
+def test_extreme_cases(method, sizes, weights, budget, cap, bits):
+    assert bounds(method, padding(sizes, weights, budget, cap)) == pytest.approx((-bits, -bits), abs=1e-9)
+
+
+@METHODS
+@pytest.mark.parametrize("seed", range(12))
+def test_no_certificate_gives_a_bound_above_the_best_table(method, seed):
+    problem, random = seeded(seed, 6), np.random.default_rng(seed)
+    table, certificate = method.search(problem, 1e-9, Clock())
+    best = brute_force(problem) if method is FIXED else value_of(problem, table)
+    certificate = {"price": np.ones(1), "ceiling": np.ones(1)} | certificate
+    for spread in np.repeat([1e-12, 1e-4, 0.3, 3, 60], 3):
+        changed = {key: part * random.lognormal(0, spread, part.shape) for key, part in certificate.items()}
+        assert method.lower_bound(problem, changed) <= best
+    for key, wrong in itertools.product(certificate, [0, -1, 1e150, 1e308, np.nan, np.inf]):
+        for part in np.full_like(certificate[key], wrong), np.full((2, 2), wrong), np.zeros(0), "text":
+            try:
+                assert method.lower_bound(problem, certificate | {key: part}) <= best
+            except lg.InputError as error:
+                assert key in str(error)
+    assert method.lower_bound(problem, {}) == pytest.approx(-entropy(problem.prior))
+
+
+@pytest.mark.parametrize("seed", [3, 4, 5, 12, 13])
+def test_a_listing_that_is_cut_short_still_bounds_every_table(seed, monkeypatch):
+    monkeypatch.setattr(listing, "_WORK", 1)
+    problem = seeded(seed, 7)
+    price = np.array([1 / problem.allowance])
+    assert FIXED.lower_bound(problem, {"price": price, "ceiling": np.array([9.0])}) <= brute_force(problem)
+
+
+@pytest.mark.parametrize("cap", [None, 1.5])
+def test_a_table_that_would_be_too_large_is_thinned(cap, monkeypatch):
+    problem = padding(np.arange(1000) + 100, np.exp(-np.arange(1000) / 300), 0.05, cap)
+    monkeypatch.setattr(windows, "_most_entries", lambda levels: 12_000)
+    lower, upper = bounds(RANDOM, problem)
+    assert len(RANDOM.search(problem, 1e-9, Clock()).table.rows) < 24_000 and upper - lower < 0.15
+
+
+@METHODS
+@pytest.mark.parametrize("cap", [None, 1.5])
+@pytest.mark.parametrize("reports", [1, 2, 4])
+def test_stopping_early_leaves_a_valid_table_and_bound(method, cap, reports):
+    problem = padding(np.random.default_rng(0).lognormal(10, 1, 200), np.ones(200), 0.02, cap)
+    bounds(method, problem, Clock(0))
+    heard, clock = [], Clock()
+
+    def interrupt(state):
+        heard.append(state)
+        if len(heard) == reports:
+            raise KeyboardInterrupt
+
+    with listening(interrupt):
+        bounds(method, problem, clock)
+    assert clock.stopped == "interrupted"
