@@ -15,7 +15,7 @@ _LOAD_ROUNDING = 1024 * EPSILON  # exp is off by its argument times EPSILON, and
 
 
 def loads(levels: Levels, price: float, weights: Array) -> Array:
-    """Each window is put together from blocks of 1, 2, 4, ... levels, since differences of running sums would cancel."""
+    """Each window is made of blocks of 1, 2, 4, ... levels, since differences of running sums would cancel."""
     sizes, total = levels.sizes, np.zeros(len(weights))
     lengths = np.arange(len(sizes)) + 1 - levels.lowest
     ends = np.arange(len(sizes))  # the last level of each window that is not yet counted
