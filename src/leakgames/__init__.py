@@ -10,7 +10,8 @@ from ._analyses.frontier import Frontier, frontier
 from ._analyses.refines import Refinement, refines
 from ._analyses.repeated import repeated
 from ._analyses.verify import verify
-from ._files.load import estimate, load
+from ._files.load import load
+from ._files.logs.estimate import estimate
 from ._files.save import save
 from ._files.saved import load_solution
 from ._foundations.algebra import cascade, equivalent, hidden_choice, parallel, visible_choice

@@ -8,14 +8,16 @@ import random
 import tomllib
 from functools import cache
 
+import logs
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
-from leakgames._files.writers import as_json
 from samples import ROOT, as_array, running
 
 import leakgames as lg
 from leakgames._files.tables import body
+from leakgames._files.writers import as_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 
@@ -26,6 +28,16 @@ TOML = (
 )
 LONG = "defender,secret,output,probability,cost\nx,a,0,0.5,1\nx,a,1,1/2,1\nx,b,0,100%,1\ny,a,0,1,2\ny,b,1,1,2\n"
 SAMPLES = "defender;secret;output;count\n" + "".join(f"{n % 2};{n % 3};{n},5;{n % 4 + 1}\n" for n in range(12))
+RUNS = [{"secret": "ab"[n % 2], "output": n / 4, "about": {"run": n}} for n in range(8)]
+HYPERFINE = {"results": [{"command": name, "times": [0.1, 0.2, 0.3], "exit_codes": [0, 0, 1]} for name in "ab"]}
+METRIC = {"time_wall_clock": {"value": 0.1, "unit": "second"}, "exit_code": 0}
+HYPERFINE_2 = {"schema_version": 2, "results": [{"command": name, "measurements": [METRIC] * 2} for name in "ab"]}
+ENTRIES = [
+    {"startedDateTime": f"2026-01-01T00:00:0{n}Z", "time": n, "request": {"url": f"http://x/{n % 2}"}} for n in range(4)
+]
+HAR = {"log": {"version": "1.2", "entries": ENTRIES}}
+ARFF = "% c\n@relation r\n@attribute 'a b' real\n@attribute c {x,'y z'}\n@data\n1,x\n2,'y z'\n{0 3}\n{0 4, 1 'y z'}\n"
+ACCESS = "".join(f'::1 - - [01/Jan/2026:00:00:00 +0000] "GET /{n % 2} HTTP/2" 200 5 "-" "c" 0.0{n}\n' for n in range(6))
 PIECES = [
     *(bytes([byte]) for byte in b'\0\xff\n\r\t",;|()[]{}=-./%#e09 '),
     b"1e999",
@@ -109,6 +121,15 @@ FILES = {
     "samples.csv": (SAMPLES.encode(), lg.estimate),
     "samples.txt": (b"(a,1.5)\n(b,2)\n(a,3)\n(b,4)\n", lg.estimate),
     "headerless.csv": (b"1,5,6\n2,5,7\n1,4,6\n2,5,6\n", lg.estimate),
+    "units.csv": (b"secret,output\na,950us\nb,1.2 ms\na,0m0.2s\nb,0:01.5\na,18446744073709551617ns\n", logs.read),
+    "wide.tsv": (b"a\tb\n1.5\t2\n\t3\n2.5\t4\n1\t\n", lambda path: logs.read(path, wide=True, skip_blank=True)),
+    "where.csv": (SAMPLES.encode(), lambda path: logs.read(path, where={"@1": 0}, columns={"count": None})),
+    "hyperfine.json": (json.dumps(HYPERFINE).encode(), logs.read),
+    "log.jsonl": ("\n".join(map(json.dumps, RUNS)).encode(), logs.read),
+    "log.parquet": (saved(pd.DataFrame(RUNS).to_parquet), logs.read),
+    "log.arff": (ARFF.encode(), logs.read),
+    "page.har": (json.dumps(HAR).encode(), logs.read),
+    "access.log": (ACCESS.encode(), logs.read),
     "solution.json": (
         as_json(lg.solve(game(), budget=1.25)).encode(),
         lambda path: lg.verify(game(), lg.load_solution(path)),
@@ -163,6 +184,14 @@ def test_damaged_bytes(name, tmp_path, monkeypatch):
     if name in ("game.csv", "samples.csv"):
         monkeypatch.setattr(body, "FAST_FROM", 1)
         assert refusals(read, tmp_path / name, (damaged(data, chance) for _ in range(TRIALS))) > 0
+
+
+@pytest.mark.parametrize("document", [HYPERFINE, HYPERFINE_2, HAR, RUNS], ids=["hyperfine", "2", "HAR", "list"])
+def test_logs_of_the_wrong_shape(document, tmp_path):
+    chance = random.Random(0)
+    assert refusals(logs.read, tmp_path / "log.json", [json.dumps(document).encode()]) == 0
+    contents = (json.dumps(reshaped(document, chance)).encode() for _ in range(TRIALS))
+    assert refusals(logs.read, tmp_path / "log.json", contents) > 0
 
 
 def test_games_of_the_wrong_shape(tmp_path):

@@ -25,7 +25,11 @@ _DOTTED_KEY = re.compile(
 def read_document(path: Path, labels_typed: bool = True) -> Any:
     """Where people typed the file, two spellings of one accent count as the same, and numbers keep all their digits."""
     form = ".toml" if suffix(path) == ".toml" else ".json"
-    text = as_utf8(read_bytes(path, LARGEST[form]), path.name).decode()
+    return parse_document(read_bytes(path, LARGEST[form]), path.name, form, labels_typed)
+
+
+def parse_document(data: bytes, name: str, form: str = ".json", labels_typed: bool = False) -> Any:
+    text = as_utf8(data, name).decode()
     if labels_typed:
         text = unicodedata.normalize("NFC", text)
     if not text.strip():
@@ -35,7 +39,7 @@ def read_document(path: Path, labels_typed: bool = True) -> Any:
         if form == ".toml":
             document = _toml(text, parse_float)
         else:
-            document = json.loads(text, object_pairs_hook=_without_repeats, parse_float=parse_float)
+            document = json.loads(text, object_pairs_hook=without_repeats, parse_float=parse_float)
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
     except InputError:
@@ -78,7 +82,7 @@ def _unrounded(text: str) -> float | Decimal:
     return exact
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:

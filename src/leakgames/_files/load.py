@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._analyses.estimation.binning import read_bins
-from .._analyses.estimation.estimate import Estimate, estimate_samples
 from .._foundations.aliases import ByLabel
 from .._foundations.labels import read_distribution
 from .._foundations.measures import MeasureLike
 from .._games.game import Game, as_game, data_of
-from .._games.kinds import read_kind
 from .formats.arrays import read_npy, read_npz
 from .formats.grid import read_grid
 from .formats.long_table import read_long_table
 from .formats.prior import load_prior
-from .formats.sample_columns import read_sample_columns
-from .formats.sample_table import read_sample_table
 from .formats.script import read_script
 from .formats.typed_game import read_typed_game
 from .source import PathLike, reading, suffix
-from .tables.roles import find_header, read_mapping
+from .tables.roles import find_header
 from .tables.table import ROLES, heading, read_table
 
 _READERS: dict[str, Callable[[Path], Game]] = {
@@ -65,36 +60,6 @@ def load(path: PathLike, *, prior: ByLabel | PathLike | None = None, measure: Me
 
 def _read_tabular(path: Path) -> Game:
     table = read_table(path)
-    header = find_header(table, {})
+    header = find_header(table)
     roles = set(ROLES).intersection(map(heading, header.cells)) if header else set()
     return read_long_table(table, header) if header and len(roles) > 1 else read_grid(table)
-
-
-def estimate(
-    table: Any,
-    *,
-    kind: str = "IV",
-    prior: Any = None,
-    bins: Any = "auto",
-    confidence: float = 0.95,
-    seed: int = 0,
-    measure: Any = "bayes",
-    columns: Mapping[str, Any] | None = None,
-    costs: Any = None,
-    budget: Any = None,
-) -> Estimate:
-    """A defence chosen from measurements, and a confidence interval for its true vulnerability.
-
-    `table` is a file, a mapping of columns, or a pandas or Polars frame. `columns` maps roles to your own headers.
-    `prior` is uniform unless it is given, is a file, or is "empirical".
-    """
-    binning, mapped = read_bins(bins), read_mapping(columns)
-    read_kind(kind)
-    if isinstance(table, str | os.PathLike):
-        with reading(table) as file:
-            samples = read_sample_table(file, mapped, binning.method == "none")
-    else:
-        samples = read_sample_columns(table, mapped, binning.method == "none")
-    if isinstance(prior, os.PathLike) or (isinstance(prior, str) and prior not in ("uniform", "empirical")):
-        prior = load_prior(prior, samples.secrets.sorted("secret")[1])
-    return estimate_samples(samples, prior, measure, costs, binning, confidence, seed, kind=kind, budget=budget)

@@ -1,36 +1,13 @@
 """Measurements, one row a run."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from ..._foundations.labels import Labels, read_labels
+from ..._foundations.coded import Coded
 from ..._foundations.numbers import Array
-from .bulk import recoded
 
-
-class Coded(NamedTuple):
-    """A column of labels, as positions in a list of the distinct ones."""
-
-    codes: Array
-    labels: list[Any]
-
-    def sorted(self, name: str) -> tuple[Array, Labels]:
-        """Logs come in any order, so put the labels in their natural one."""
-        order = sorted(range(len(self.labels)), key=lambda index: _natural(self.labels[index]))
-        return recoded(self.codes, np.argsort(order)), read_labels(
-            [self.labels[index] for index in order], f"the {name} column"
-        )
-
-
-def _natural(label: Any) -> tuple[list[Any], str]:
-    if isinstance(label, int | float):
-        return ["", label], ""
-    parts = re.split(r"([0-9]{1,18})", str(label))
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], str(label)
+__all__ = ["Coded", "Feature", "Reading", "Samples"]
 
 
 class Feature(NamedTuple):
@@ -50,6 +27,7 @@ class Reading:
         columns: For each role that was found, such as "secret" or "output", the names of its columns.
         rows: For each secret, how many runs were read.
         blanks: For each secret, how many rows were dropped for an empty cell. Rows without a secret are under "".
+        uneven_blanks: Whether some secrets lost a larger share of their rows than chance explains.
         filtered: How many rows `where` left out.
         units: For each output column that has a unit, the unit of its numbers, such as "ms".
         ordered: Whether the rows are in the order of one log. If each secret has its own column or file they are
@@ -61,6 +39,7 @@ class Reading:
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     rows: Mapping[str, int] = field(default_factory=dict)
     blanks: Mapping[str, int] = field(default_factory=dict)
+    uneven_blanks: bool = False
     filtered: int = 0
     units: Mapping[str, str] = field(default_factory=dict)
     ordered: bool = True

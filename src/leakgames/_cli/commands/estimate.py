@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from ..._files.load import estimate
-from ..._foundations.errors import InputError
+from ..._files.logs.estimate import estimate
+from ..._foundations.errors import InputError, brief
 from .. import flags, values
 from ..command import Answer, Argument, Command
 
@@ -18,6 +18,9 @@ def run(given: Namespace) -> Answer:
         given.samples,
         prior=values.prior(given.prior),
         columns=values.columns(given.column),
+        wide=given.wide,
+        where=_conditions(given.where or []),
+        skip_blank=given.skip_blank,
         costs=given.costs and values.numbers(given.costs, "--costs"),
         **flags.options(given, "kind", "measure", "bins", "confidence", "seed", "budget"),
     )
@@ -26,17 +29,41 @@ def run(given: Namespace) -> Answer:
     return Answer(result, [result.solution.status], result.interval[1] if result.interval else None)
 
 
+def _conditions(texts: list[str]) -> dict[str, list[str]]:
+    conditions: dict[str, list[str]] = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        if not equals or not name:
+            raise InputError(f"--where takes NAME=VALUE, as in status=200, not {brief(text)}")
+        conditions.setdefault(name.strip(), []).append(value.strip())
+    return conditions
+
+
 COMMAND = Command(
     "estimate",
     "say whether a log of measurements shows a leak, and how large",
     [
-        Argument("samples", "a table with a row for each run, or a leakiEst or F-BLEAU sample file"),
+        Argument(
+            "samples",
+            "a log: a table, hyperfine's JSON, JSON Lines, Parquet, ARFF, HAR or an access log; "
+            "or several, one for each secret",
+            nargs="+",
+        ),
         Argument(
             "--column",
-            "your header for defender, attacker, secret, output, count or cost; repeat it for several outputs",
+            "the column for secret, output, pair, defender, attacker, count or cost: its header, @2 for the second, "
+            "or none; repeat it for several outputs",
             action="append",
             metavar="ROLE=NAME",
         ),
+        Argument("--wide", "the table has one column for each secret", action="store_true"),
+        Argument(
+            "--where",
+            "keep only the rows with this value; repeat it for more columns, or to allow more values",
+            action="append",
+            metavar="NAME=VALUE",
+        ),
+        Argument("--skip-blank", "drop rows with an empty cell, and say how many", action="store_true"),
         Argument("--bins", "auto (the default), none, a count (16), a width (0.5 or width:100), or edges (10,20,50)"),
         flags.KIND,
         flags.MEASURE,
@@ -48,7 +75,13 @@ COMMAND = Command(
         flags.GATE,
         *flags.OUTPUTS,
     ],
-    ["log.csv --column secret=key --column output=ns", "log.csv --prior empirical --bins 32 --max-vulnerability 0.6"],
+    [
+        "log.csv --column secret=key --column output=ns",
+        "valid.txt invalid.txt",
+        "timing.csv --wide",
+        "k6.csv --where metric_name=http_req_duration --column secret=name --column output=metric_value",
+        "log.csv --prior empirical --bins 32 --max-vulnerability 0.6",
+    ],
     run,
     lacking=[
         ([flags.EXACT, flags.TOLERANCE], "the sampling error is far above any rounding"),

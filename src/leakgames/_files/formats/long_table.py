@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._analyses.estimation.samples import Coded
+from ..._foundations.coded import Coded
 from ..._foundations.errors import InputError
 from ..._foundations.labels import Labels
 from ..._foundations.numbers import Array, Numbers
@@ -22,7 +22,7 @@ _AXES = ("defender", "attacker", "secret", "output")
 
 
 def read_long_table(table: Table, header: Row) -> Game:
-    found = assign(header.cells, {}, [role for role in ROLES if role != "count"], ["secret", "output"])
+    found = assign(header.cells, [role for role in ROLES if role != "count"], ["secret", "output"])
     if "probability" not in found:
         raise InputError("it has no probability column, so its rows are samples. Use estimate to read those.")
     columns = {role: indices[0] for role, indices in found.items()}

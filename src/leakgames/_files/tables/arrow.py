@@ -1,18 +1,21 @@
 """The fast pass over a large table."""
 
 import io
+import re
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
-from ..._analyses.estimation.bulk import recoded
-from ..._analyses.estimation.samples import Coded
+from ..._foundations.coded import Coded
 from ..._foundations.numbers import Array
 from .table import Table, trimmed
 
+EXACT_BELOW = 2**53  # from here on, floats skip some integers
+
 
 def parse_columns(
-    table: Table, first_line: int, width: int, wanted: Collection[int], numeric: Collection[int], decimal_comma: bool
+    table: Table, first_line: int, width: int, wanted: Collection[int], numeric: Collection[int], mark: str
 ) -> tuple[dict[int, Array], dict[int, Coded]] | None:
     """The numeric columns as floats and the others as codes, or None for a table that is not plainly regular."""
     import pyarrow as pa
@@ -23,35 +26,41 @@ def parse_columns(
         file.readline()
     start, delimiter = file.tell(), table.delimiter.encode()
     first = next(filter(bytes.strip, file), b"").rstrip(b" \n")
-    spare = first.count(delimiter) == width and first.endswith(delimiter)  # every row may end in a delimiter
     quoted = b'"' in data
-    if table.delimiter == " " or (quoted and (b' "' in data or data.count(b'"') % 2)):
+    if quoted and (b' "' in data or data.count(b'"') % 2):
         return None
-    text = pa.dictionary(pa.int32(), pa.string())
-    types = {str(index): pa.float64() if index in numeric else text for index in [*wanted, *[width] * spare]}
+    if delimiter == b" " and re.search(rb"  |\n |\n\t", data):  # columns that are lined up
+        return None
+    types = {str(index): pa.dictionary(pa.int32(), pa.string()) for index in wanted}
+    types |= {str(index): pa.float64() for index in numeric}
+    spare = first.count(delimiter) == width and first.endswith(delimiter)  # every row may end in a delimiter
+    if spare:
+        types[str(width)] = pa.dictionary(pa.int32(), pa.string())
     try:
         found = csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)[start:]),
             csv.ReadOptions(column_names=list(map(str, range(width + spare)))),
             csv.ParseOptions(delimiter=table.delimiter, quote_char='"' if quoted else False, newlines_in_values=quoted),
             csv.ConvertOptions(
-                column_types=types,
-                include_columns=list(types),
-                null_values=[],
-                check_utf8=False,
-                decimal_point="," if decimal_comma else ".",
+                column_types=types, include_columns=list(types), null_values=[""], check_utf8=False, decimal_point=mark
             ),
         )
     except ValueError:
         return None
-    floats, coded = {index: found[str(index)].to_numpy() for index in numeric}, {}
-    for name in types.keys() - set(map(str, numeric)):
-        seen: dict[str, int] = {}
-        column = found[name].unify_dictionaries()
-        merged = np.array(
-            [seen.setdefault(trimmed(label), len(seen)) for label in column.chunk(0).dictionary.to_pylist()]
-        )
-        coded[int(name)] = Coded(
-            np.concatenate([recoded(part.indices.to_numpy(), merged) for part in column.chunks]), list(seen)
-        )
-    return None if spare and coded.pop(width).labels != [""] else (floats, coded)
+    floats = {index: found[str(index)].to_numpy() for index in numeric}
+    for index, values in floats.items():
+        # Only an empty cell may be NaN. The words nan and inf, and huge integers, have to be read as text.
+        exact = np.count_nonzero((values < EXACT_BELOW) & (values > -EXACT_BELOW))
+        if exact + found[str(index)].null_count < len(values):
+            return None
+    if spare and _coded(found[str(width)]).labels != [""]:
+        return None
+    return floats, {index: _coded(found[str(index)]) for index in wanted if index not in numeric}
+
+
+def _coded(column: Any) -> Coded:
+    column = column.unify_dictionaries()
+    seen: dict[str, int] = {}
+    merged = np.array([seen.setdefault(trimmed(text), len(seen)) for text in column.chunk(0).dictionary.to_pylist()])
+    merged = merged.astype(np.min_scalar_type(len(seen)))
+    return Coded(np.concatenate([merged.take(part.indices.to_numpy()) for part in column.chunks]), list(seen))

@@ -6,19 +6,24 @@ from itertools import islice
 
 import numpy as np
 
-from ..._analyses.estimation.samples import Coded
+from ..._foundations.coded import Coded
 from ..._foundations.errors import InputError, brief
 from ..._foundations.numbers import Array
 from ..source import MIB
 from .arrow import parse_columns
 from .numerals import decimal_mark, read_numeral
-from .table import Row, Table, heading
+from .table import Row, Table
 
 FAST_FROM = MIB
+_SAMPLE = 2_000  # rows that show which columns are worth reading as floats
+_VARIED = 100  # distinct texts in those rows; with fewer, codes are quicker
 
 
 class Body:
-    """The `wanted` columns, each as codes and texts. A large column in `measured` may come as floats instead."""
+    """The `wanted` columns, each as codes and texts.
+
+    A large column in `measured` may come as floats instead, with NaN for an empty cell.
+    """
 
     def __init__(self, table: Table, header: Row | None, wanted: dict[int, str], measured: Collection[int] = ()):
         """Without a header, the rows start after the title, and the first one sets their width."""
@@ -56,29 +61,41 @@ class Body:
 
     def _read_fast(self, measured: Collection[int]) -> bool:
         """The same through Arrow's parser. False if anything is unusual; `_read` then deals with it, or names it."""
-        table, sample = self._table, [row.cells for row in islice(self._rows(), 2_000)]
+        table, sample = self._table, [row.cells for row in islice(self._rows(), _SAMPLE)]
         texts = {index: [cells[index] for cells in sample if index < len(cells)] for index in measured}
-        varied = [index for index in measured if len(set(texts[index])) > 100 and not any(map(is_padded, texts[index]))]
-        marks = {decimal_mark(texts[index], table.delimiter, lambda _: "a cell") for index in varied}
-        comma = any("," in text for index in varied for text in texts[index])
-        if comma and "." in marks:  # thousands marks
-            return False
-        if (found := parse_columns(table, self._first, self._width, self._names, varied, comma)) is None:
+        marks = {index: _float_mark(texts[index], table.delimiter) for index in measured}
+        mark = "," if "," in marks.values() else "."
+        numeric = [index for index in measured if marks[index] == mark]
+        found = parse_columns(table, self._first, self._width, self._names, numeric, mark)
+        if found is None and numeric:  # a word or a unit may stand further down
+            found = parse_columns(table, self._first, self._width, self._names, [], mark)
+        if found is None:
             return False
         self.floats, self.coded = found
-        header = self._header.cells if self._header else []
-        odd = any(
-            "" in c.labels or (header[i : i + 1] and heading(header[i]) in map(heading, c.labels[:100_000]))
-            for i, c in self.coded.items()
-        )
-        return not odd and all(np.isfinite(values).all() for values in self.floats.values())
+        return not self._may_repeat_header() and not self._may_have_empty_rows()
+
+    def _may_repeat_header(self) -> bool:
+        if self._header is None or self.floats:  # a header would not have been read as a float
+            return False
+        cells = self._header.cells
+        return all(cells[index].casefold() in map(str.casefold, coded.labels) for index, coded in self.coded.items())
+
+    def _may_have_empty_rows(self) -> bool:
+        """Arrow keeps comments and rows of empty cells, which are no rows to `_read`."""
+        columns = [np.isnan(values) for values in self.floats.values()]
+        for index, (codes, labels) in self.coded.items():
+            empty = np.array([not text or (index == 0 and text.startswith(("#", "//"))) for text in labels])
+            if not empty.any():
+                return False
+            columns.append(empty[codes])
+        return bool(np.logical_and.reduce(columns).any())
 
     def line(self, row: int) -> int:
         return next(islice(self._rows(), row, None)).line
 
     def place(self, index: int, label: int) -> str:
         """Where a column first has one of its texts."""
-        return f"line {self.line(int((self.coded[index].codes == label).argmax()))}: the {self._names[index]}"
+        return f"line {self.line(self.coded[index].first_row(label))}: the {self._names[index]}"
 
     def labels(self, index: int) -> Coded:
         if "" in (coded := self.coded[index]).labels:
@@ -99,10 +116,26 @@ class Body:
         return np.array(found, dtype=object)
 
     def require(self, index: int, allowed: Array, wanted: str) -> None:
-        for label in np.flatnonzero(~allowed.astype(bool))[:1]:
+        if not allowed.all():
+            label = int(allowed.astype(bool).argmin())
             raise InputError(
                 f"{self.place(index, label)} is {brief(self.coded[index].labels[label])}, but must be {wanted}"
             )
+
+
+def _float_mark(texts: list[str], delimiter: str) -> str | None:
+    """The decimal mark of a column that starts with these texts, or None if it is better read as text."""
+    distinct = [text for text in dict.fromkeys(texts) if text]
+    if len(distinct) <= _VARIED or any(map(is_padded, distinct)):
+        return None
+    try:
+        mark = decimal_mark(distinct, delimiter, str)
+        if not mark:
+            mark = "," if any("," in text for text in distinct) else "."
+        numbers = {float(text.replace(mark, ".")) for text in distinct}
+    except ValueError:
+        return None
+    return mark if len(numbers) == len(distinct) else None  # floats must not merge what the texts tell apart
 
 
 def is_padded(text: str) -> bool:

@@ -1,65 +1,72 @@
 """Which column is which."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
 
 from ..._foundations.errors import InputError, brief, listing, note, suggestion
 from .table import ROLES, Row, Table, heading
 
-Mapped = dict[str, list[str]]
+Mapped = Mapping[str, Sequence[str]]  # a user's own columns for each role; none, if no column has that role
 
 
-def read_mapping(columns: Mapping[str, Any] | None) -> Mapped:
-    """A user's own headers for each role. Only the output may have several."""
-    if not isinstance(columns := columns or {}, Mapping):
-        raise InputError(f'columns must map roles to headers, as in {{"secret": "key"}}, not {brief(columns)}')
-    mapped = {}
-    for role, names in columns.items():
-        if (role := heading(role)) not in ROLES:
-            raise InputError(f"unknown role {brief(role)} for a column. {suggestion(role, ROLES)}")
-        mapped[role] = [str(name) for name in (names if isinstance(names, list | tuple) else [names])]
-        if len(mapped[role]) != 1 and not (role == "output" and mapped[role]):
-            raise InputError(f"the {role} needs one column, not {len(mapped[role])}")
-    return mapped
-
-
-def find_header(table: Table, mapped: Mapped) -> Row | None:
-    """The first row that names most of the columns. Whatever stands above it is a title."""
-    known = {*ROLES, *(heading(name) for names in mapped.values() for name in names)}
+def find_header(table: Table, names: Collection[str] = ()) -> Row | None:
+    """The first row that has most of the roles and of the user's `names`. Whatever stands above it is a title."""
+    known = {*ROLES, *map(heading, names)}
     counts = [len(known.intersection(map(heading, row.cells))) * (len(row.cells) > 1) for row in table.head[:50]]
     return table.head[counts.index(max(counts))] if max(counts) else None
 
 
-def assign(
-    headers: Sequence[str], mapped: Mapped, roles: Collection[str], required: Collection[str]
-) -> dict[str, list[int]]:
-    """The positions of each role's columns."""
+def find_column(headers: Sequence[str], name: str) -> int:
+    """The position of a column that a user named: by its header, as @2, or as the end of one such as request.url."""
+    found = [index for index, header in enumerate(headers) if header == name] or headed(headers, name)
+    if not found and re.fullmatch(r"@[0-9]{1,9}", name):
+        if not 1 <= int(name[1:]) <= len(headers):
+            raise InputError(f"there is no column {name}: they run from @1 to @{len(headers)}")
+        return int(name[1:]) - 1
+    if not found:
+        found = [index for index, header in enumerate(headers) if heading(header).endswith(f".{heading(name)}")]
+    if not found:
+        raise InputError(f"there is no column {brief(name)}. {suggestion(name, headers)}")
+    if len(found) > 1:
+        choices = " or ".join(f"@{index + 1} for {brief(headers[index])}" for index in found[:4])
+        raise InputError(f"two columns are headed {brief(name)}. Write {choices}.")
+    return found[0]
+
+
+def headed(headers: Sequence[str], name: str) -> list[int]:
+    """The columns with that header, whatever its case and spacing."""
+    return [index for index, header in enumerate(headers) if heading(header) == heading(name)]
+
+
+def by_header(headers: Sequence[str], roles: Collection[str], taken: Collection[int] = ()) -> dict[str, list[int]]:
+    """The position of each column that is headed with a role, and is not `taken` for something else."""
+    found = {}
+    for role in roles:
+        indices = [index for index in headed(headers, role) if index not in taken]
+        if len(indices) > 1:
+            raise InputError(f"two columns are headed {brief(role)}")
+        if indices:
+            found[role] = indices
+    return found
+
+
+def refuse_misspelt(unused: Sequence[str], missing: Sequence[str]) -> None:
+    """A misspelt "defender" would otherwise turn two versions into one without a word."""
     import difflib
 
-    plain = [heading(header) for header in headers]
-    found: dict[str, list[int]] = {}
-    claimed = {heading(name) for names in mapped.values() for name in names}
-    for role in mapped:
-        if role not in roles:
-            raise InputError(f"a {role} column has no use here; the roles are {listing(roles, 9)}")
-    for role in roles:
-        for name in mapped.get(role, [] if role in claimed else [role]):
-            exact = [index for index, header in enumerate(headers) if header == name and role in mapped]
-            indices = exact or [index for index, header in enumerate(plain) if header == heading(name)]
-            if len(indices) > 1:
-                raise InputError(f"two columns are headed {brief(name)}")
-            if not indices and role in mapped:
-                raise InputError(f"there is no column {brief(name)}. {suggestion(name, headers)}")
-            if indices:
-                found.setdefault(role, []).append(indices[0])
-    used = {index for indices in found.values() for index in indices}
-    unused = [header for index, header in enumerate(headers) if header and index not in used]
     for header in unused:
-        # A misspelt "defender" would otherwise turn two versions into one without a word.
-        for role in difflib.get_close_matches(heading(header)[:50], [r for r in roles if r not in found], 1, 0.8):
+        if close := difflib.get_close_matches(heading(header)[:50], missing, 1, 0.8):
             raise InputError(
-                f"the column {brief(header)} is unknown. Did you mean {role!r}? If not, give it another name."
+                f"the column {brief(header)} is unknown. Did you mean {close[0]!r}? If not, give it another name."
             )
+
+
+def assign(headers: Sequence[str], roles: Collection[str], required: Collection[str]) -> dict[str, list[int]]:
+    """The position of each role's column, in a table whose headers are the roles."""
+    found = by_header(headers, roles)
+    used = {indices[0] for indices in found.values()}
+    unused = [header for index, header in enumerate(headers) if header and index not in used]
+    refuse_misspelt(unused, [role for role in roles if role not in found])
     for role in required:
         if role not in found:
             raise InputError(

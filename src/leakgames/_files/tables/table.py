@@ -93,13 +93,16 @@ def heading(cell: object) -> str:
 
 
 def read_table(path: Path, headings: Collection[str] = ()) -> Table:
+    return parse_table(read_bytes(path, LARGEST_TABLE), path, headings)
+
+
+def parse_table(data: bytes, path: Path, headings: Collection[str] = ()) -> Table:
     """`headings` are the user's own column names, which help to tell the delimiter and the sheet."""
     known = {*ROLES, *map(heading, headings)}
 
     def matches(rows: list[list[str]]) -> int:
         return max((len(known.intersection(map(heading, cells[:200]))) for cells in rows[:50]), default=0)
 
-    data = read_bytes(path, LARGEST_TABLE)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old .xls workbook, or one with a password. Save it as .xlsx or .csv.")
     if data.startswith(b"PK\3\4") or (suffix(path) == ".xlsx" and data.startswith(b"PK")):

@@ -1,0 +1,96 @@
+"""Signs that a log cannot answer the question, or was misread."""
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ..._foundations.coded import Coded
+from ..._foundations.errors import InputError, brief, listing
+from ..._foundations.numbers import Array
+
+_NUMBER = re.compile(r"[-+]?(?:0|[1-9][0-9]*)(?:[.,][0-9]*(?:[eE][-+]?[0-9]{1,3})?)?")  # 001 and 1e3 may be labels
+_NUMBERED_FROM = 6  # rows; fewer may count 1, 2, 3 by chance
+_RISING_FROM = 20
+
+
+def too_few_secrets(name: str, secrets: Coded, runs: Array) -> str | None:
+    """Why nothing can be learnt about these secrets, which have that many runs each."""
+    if len(secrets.labels) < 2:
+        return (
+            f"every row has the same secret, {brief(secrets.labels[0])}, so there is nothing to tell apart. "
+            "Measure two secrets or more."
+        )
+    alone = int((runs == 1).sum())
+    if alone > runs.sum() / 2:
+        return (
+            f"{alone:,} of the {len(runs):,} secrets under {brief(name)} have only one row, which shows nothing. "
+            "Each secret needs many runs, a row for each."
+        )
+    return None
+
+
+def is_block_number(secrets: Coded, runs: Array) -> bool:
+    """Many secrets that count up through the log, with a few rows each."""
+    if len(runs) < _RISING_FROM or runs.max() > 4 or not all(str(label).isdecimal() for label in secrets.labels):
+        return False
+    steps = np.diff(np.array([float(label) for label in secrets.labels])[secrets.codes])
+    return bool(((steps == 0) | (steps == 1)).all())
+
+
+def is_row_number(counts: Array, secrets: Coded, named: bool) -> bool:
+    """Whether the counts number the rows: all of them, or each secret's. A column that the user `named` is trusted
+    unless it plainly does.
+    """
+    if len(counts) < _NUMBERED_FROM:
+        return False
+    steps = np.diff(counts)
+    if (steps == 1).all():
+        return True
+    if named:
+        return False
+    if (steps == -1).all() or (len(counts) >= _RISING_FROM and (steps > 0).all()):
+        return True
+    # A numbering that restarts, is shuffled or has gaps: each secret has a number once, and few are missing.
+    distinct = len(np.unique(counts))
+    if distinct < _NUMBERED_FROM or counts.min() > 1 or counts.max() > 1.25 * distinct:
+        return False
+    own = secrets.codes.astype(np.int64) * (int(counts.max()) + 1) + counts
+    return len(np.unique(own)) == len(counts) or bool((steps == 1).mean() > 0.75)
+
+
+def refuse_two_spellings(role: str, column: Coded, place: Callable[[int], str]) -> None:
+    """Two spellings of one secret would be two secrets that nobody can tell apart, which looks safe."""
+    if twins := _twins(column.labels, _value):
+        first, second = (brief(column.labels[index]) for index in twins)
+        raise InputError(
+            f"{place(column.first_row(twins[1]))}: the {role} {second} may be the same as {first} on "
+            f"{place(column.first_row(twins[0]))}, or another. Write it in one way, or give the two names that differ."
+        )
+
+
+def spelling_notes(role: str, column: Coded) -> list[str]:
+    """Labels that may be one but often are not: a and A are two keys, and 1.1 and 1.10 two versions."""
+    if twins := _twins(column.labels, lambda label: _value(str(label).casefold().strip())):
+        names = listing(column.labels[index] for index in twins)
+        return [f"{names} were read as two values of the {role}. If they are one, write it in one way."]
+    return []
+
+
+def _value(label: Any) -> Hashable:
+    text = str(label).strip()
+    if text.lower() in ("true", "false"):
+        return text.lower()
+    if _NUMBER.fullmatch(text):
+        return Decimal(text.replace(",", "."))
+    return "text", str(label)
+
+
+def _twins(labels: Sequence[Any], key: Callable[[Any], Hashable]) -> tuple[int, int] | None:
+    seen: dict[Hashable, int] = {}
+    for index, label in enumerate(labels):
+        if (first := seen.setdefault(key(label), index)) != index:
+            return first, index
+    return None

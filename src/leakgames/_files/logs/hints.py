@@ -1,0 +1,155 @@
+"""A refusal that shows a log's columns and, where one reading stands out, the command for it."""
+
+import re
+from dataclasses import replace
+
+from ..._foundations.coded import Coded
+from ..._foundations.errors import InputError, brief, listing
+from ..tables.roles import headed
+from ..tables.table import heading
+from .layout import Layout, lay_out, wanted_rows
+from .log import Column, Log
+from .profiles import MOST_PROFILED, Profile, profiles_of
+from .request import Request
+
+_SECRET_WORDS = ("secret", "class", "label", "key", "name", "command", "url", "path")
+_OUTPUT_WORD = re.compile(r"(?:^|[\W_])(?:time|duration|latency|elapsed|value|cycles|size|bytes|[nuµm]s)(?:$|[\W_])")
+_SUMMARY_WORDS = {"mean", "median", "average", "avg", "stddev", "stdev", "min", "max"}
+_SHOWN = 20  # columns
+_BY_NAME = "Name yours with --column secret=NAME and --column output=NAME."
+_BY_POSITION = "Pick columns by position: @1 is the first."
+
+
+def refusal(reason: str, log: Log, request: Request, *, keep_secret: bool = True) -> InputError:
+    """Without `keep_secret`, the column that was taken for the secret is the trouble, and another is looked for."""
+    layout = lay_out(log, request)
+    try:
+        labelled = {index for index in [*layout.filters, layout.metric] if index is not None}
+        wanted = labelled.union(range(min(len(log.names), MOST_PROFILED)))
+        columns = log.read(wanted, wanted - labelled)
+        profiles = shown = profiles_of(log, columns, wanted_rows(log, layout.filters, columns))
+        if layout.metric is not None:
+            request = _with_one_metric(request, _reference(log, layout.metric), columns[layout.metric])
+            layout = lay_out(log, request)
+            profiles = profiles_of(log, columns, wanted_rows(log, layout.filters, columns))
+    except InputError:  # the first fault is the one to report
+        return InputError(f"{reason} Its columns are {listing(log.names, _SHOWN)}. {_BY_NAME}")
+    if len(_SUMMARY_WORDS.intersection(map(heading, log.names))) > 1:
+        advice = "That is a summary; a row for each run is needed, as hyperfine writes with --export-json."
+    else:
+        advice = _advice(log, request, layout, profiles, keep_secret)
+    return InputError(" ".join(filter(None, [reason, _described(log, shown), log.advice, advice])))
+
+
+def _described(log: Log, profiles: list[Profile]) -> str:
+    parts = []
+    for profile in profiles[:_SHOWN]:
+        noun = "value" if profile.numbers is None else "number"
+        values = f"{profile.distinct:,} {noun}{'' if profile.distinct == 1 else 's'}"
+        parts.append(f"{_quoted(log, profile)} ({values if profile.distinct else 'empty'})")
+    return f"Its columns are {', '.join(parts)}{', ...' if len(log.names) > _SHOWN else '.'}"
+
+
+def _quoted(log: Log, profile: Profile) -> str:
+    return brief(profile.name) if log.headed else profile.name
+
+
+def _with_one_metric(request: Request, name: str, metrics: Column) -> Request:
+    """Of several metrics in one table, the first that is a time."""
+    if not isinstance(metrics, Coded) or len(metrics.labels) < 2:
+        return request
+    known = [label for label in metrics.labels if label is not None]
+    times = [label for label in known if _OUTPUT_WORD.search(heading(label))]
+    chosen = "http_req_duration" if "http_req_duration" in known else (times or known)[0]
+    return replace(request, where={**request.where, name: [chosen]})
+
+
+def _advice(log: Log, request: Request, layout: Layout, profiles: list[Profile], keep_secret: bool) -> str:
+    fixed = {role: found for role, found in layout.roles.items() if role not in ("secret", "output")}
+    is_guess = log.guessed and layout.secret_by_default
+    if keep_secret and "secret" in layout.roles and not is_guess:
+        fixed["secret"] = layout.roles["secret"]
+    elif headed(log.names, "secret") and "secret" not in request.columns:
+        return ""  # the log itself says which column it is
+    named = "output" in request.columns
+    swapped = not keep_secret and not layout.unused  # then only the output can be the secret
+    if "output" in layout.roles and (named or not log.guessed) and not swapped:
+        fixed["output"] = layout.roles["output"]
+    taken = {index for found in fixed.values() for index in found}
+    free = [profile for profile in profiles if profile.index not in taken]
+    general = _BY_NAME if log.headed else _BY_POSITION
+
+    secret = next((profile for profile in profiles if [profile.index] == fixed.get("secret")), None)
+    outputs = [profile for profile in profiles if profile.index in fixed.get("output", [])]
+    files_are_secrets = len(request.paths) > 1 and secret is None and keep_secret
+    if secret is None and not files_are_secrets:
+        if not fixed and (wide := _as_wide(log, request, free)):
+            return wide
+        if (secret := _likely_secret(free, outputs)) is None:
+            return general
+    outputs = outputs or _likely_outputs(free, secret)
+    if not outputs:
+        return general
+
+    columns = {"output": [_reference(log, output.index) for output in outputs]}
+    subject = "each file is one secret"
+    if secret is not None:
+        columns = {"secret": [_reference(log, secret.index)]} | columns
+        subject = f"{_quoted(log, secret)} is the secret"
+    blanks = any(profile.has_blanks for profile in [secret, *outputs] if profile)
+    request = replace(request.with_columns(**columns), skip_blank=request.skip_blank or blanks)
+    shown = ", ".join(_quoted(log, output) for output in outputs)
+    return f"{general} If {subject} and {shown} the output, {request.hint()}"
+
+
+def _as_wide(log: Log, request: Request, profiles: list[Profile]) -> str | None:
+    """Columns of like measurements, and nothing that could say which secret a row has."""
+    measured = [profile for profile in profiles if not profile.is_counter]
+    if len(measured) < 2 or any(profile.could_be_secret or not profile.could_be_measured for profile in measured):
+        return None
+    medians = [abs(profile.median) for profile in measured]
+    spans = [(profile.numbers[0], profile.numbers[-1]) for profile in measured if profile.numbers is not None]
+    overlap = max(low for low, _ in spans) <= min(high for _, high in spans)
+    if min(profile.counts.sum() for profile in measured) < 5 or not (overlap or max(medians) <= 3 * min(medians)):
+        return None
+    request = replace(request, wide=True, columns={})
+    if len(measured) < len(profiles):
+        request = request.with_columns(output=[_reference(log, profile.index) for profile in measured])
+    return f"If each column of measurements is one secret, {request.hint()}"
+
+
+def _likely_secret(free: list[Profile], outputs: list[Profile]) -> Profile | None:
+    """None unless one stands out, since a wrong one would hide a leak."""
+    candidates = [profile for profile in free if profile.could_be_secret and not _has_output_name(profile)]
+    for word in _SECRET_WORDS:
+        for profile in candidates:
+            if heading(profile.name).rpartition(".")[2] == word:
+                return profile
+    unlike: list[Profile] = []
+    for profile in sorted(candidates, key=lambda profile: profile.numbers is not None):
+        if not any(map(profile.groups_like, unlike)):
+            unlike.append(profile)
+    if len(unlike) > 1:
+        unlike = [one for one in unlike if any(map(one.tells, outputs or _likely_outputs(free, one)))]
+    return unlike[0] if len(unlike) == 1 else None
+
+
+def _likely_outputs(free: list[Profile], secret: Profile | None) -> list[Profile]:
+    others = [profile for profile in free if profile is not secret and profile.distinct > 1 and not profile.is_counter]
+    measured = [profile for profile in others if profile.could_be_measured]
+    named = [profile for profile in measured if _has_output_name(profile)]
+    varied = [profile for profile in measured if not profile.could_be_secret]
+    if not measured and len(free) <= 2:
+        return others
+    return named or varied or measured
+
+
+def _has_output_name(profile: Profile) -> bool:
+    return bool(_OUTPUT_WORD.search(heading(profile.name)))
+
+
+def _reference(log: Log, index: int) -> str:
+    """A column's name if that is safe to type in a flag, or else its position."""
+    name = log.names[index]
+    is_plain = re.fullmatch(r"\w[\w .()/\[\]-]*", name) and name != "none" and len(headed(log.names, name)) == 1
+    return name if is_plain else f"@{index + 1}"

@@ -1,0 +1,48 @@
+"""What every reader gives: named columns, which are read when they are asked for."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from ..._foundations.coded import Coded
+from ..._foundations.numbers import Array
+
+
+class Measured(NamedTuple):
+    """A column of numbers that floats hold without loss. NaN is an empty cell."""
+
+    values: Array
+    unit: str = ""
+
+    def take(self, rows: Array) -> "Measured":
+        return Measured(self.values[rows], self.unit)
+
+
+Column: TypeAlias = Coded | Measured  # among labels, None is an empty cell
+
+
+@dataclass(frozen=True)
+class Log:
+    """A log's columns.
+
+    `read(wanted, measured)` gives the wanted columns by position. Only those in `measured` may come as `Measured`.
+    """
+
+    format: str
+    names: Sequence[str]  # "@1", "@2", ... where there is no header
+    read: Callable[[Collection[int], Collection[int]], dict[int, Column]]
+    place: Callable[[int], str]  # of a row, such as "line 7"
+    # The columns that the format itself gives a role, unless the user or a header gives it to another.
+    secret: int | None = None
+    output: int | None = None
+    rest_is_output: bool = False  # all columns without a role form the output, and headers such as "count" give none
+    headed: bool = True
+    guessed: bool = False  # nothing in the file confirms `secret`
+    units: Mapping[int, str] = field(default_factory=dict)
+    delimiter: str = ""  # helps to tell a decimal comma
+    notes: Sequence[str] = ()
+    advice: str = ""  # for a user whose log has no output
+
+
+def length(column: Column) -> int:
+    return len(column.codes if isinstance(column, Coded) else column.values)

@@ -1,0 +1,164 @@
+"""What a column looks like: a secret that someone chose, a measurement, or a row number."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._foundations.coded import Coded
+from ..._foundations.errors import InputError
+from ..._foundations.numbers import Array
+from .log import Column, Log, length
+from .quantities import read_quantities
+from .rows import is_blank
+
+MOST_PROFILED = 40  # columns
+_SAMPLE = 50_000  # rows
+_HANDFUL = 4
+_MANY = 16  # values
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A column, in a sample of its rows."""
+
+    index: int
+    name: str
+    codes: Array  # each row's rank among the distinct values, or -1 for a blank, or a word among numbers
+    counts: Array  # of each distinct value
+    numbers: Array | None  # the distinct values, if most rows have a number
+    has_blanks: bool
+
+    @property
+    def distinct(self) -> int:
+        return len(self.counts)
+
+    @property
+    def has_many(self) -> bool:
+        return self.distinct > _MANY
+
+    @property
+    def is_whole(self) -> bool:
+        return self.numbers is not None and bool((self.numbers == np.floor(self.numbers)).all())
+
+    @property
+    def is_balanced(self) -> bool:
+        """Each value is about as common as any other, which does not happen to measurements."""
+        return bool(self.distinct and self.counts.max() <= 4 * self.counts.min())
+
+    @property
+    def is_in_blocks(self) -> bool:
+        """No value comes back once another has followed it."""
+        return int(np.count_nonzero(np.diff(self.codes[self.codes >= 0]))) == self.distinct - 1
+
+    @property
+    def is_row_number(self) -> bool:
+        """Whole numbers that rise with every row, or with every few."""
+        if self.numbers is None or not self.is_whole or self.distinct <= _HANDFUL:
+            return False
+        # A filter or the sample may have left gaps.
+        counts_up = self.numbers[0] <= 1 or self.distinct > _SAMPLE / 2 or (np.diff(self.numbers) == 1).all()
+        in_blocks = self.has_many and self.counts.max() == np.median(self.counts)
+        return bool(counts_up and (np.diff(self.codes[self.codes >= 0]) >= (0 if in_blocks else 1)).all())
+
+    @property
+    def is_counter(self) -> bool:
+        """A row number, which may restart, a block number or a clock."""
+        if self.is_row_number or not self.has_many:
+            return self.is_row_number
+        if self.numbers is None:
+            return self.is_in_blocks
+        steps = np.diff(self.codes[self.codes >= 0])
+        restarting = self.is_whole and self.counts.max() < 10 and (steps == 1).mean() > 0.9
+        return bool(restarting or (steps >= 0).all())
+
+    @property
+    def could_be_secret(self) -> bool:
+        if self.distinct < 2 or self.counts.sum() < 3 * self.distinct or self.is_counter:
+            return False
+        if self.numbers is None or self.distinct <= _HANDFUL:
+            return True
+        return self.is_whole and self.is_balanced and self.counts.mean() >= 10
+
+    @property
+    def could_be_measured(self) -> bool:
+        return self.numbers is not None and self.distinct > 1 and not self.is_counter
+
+    @property
+    def median(self) -> float:
+        assert self.numbers is not None
+        return float(self.numbers[np.searchsorted(np.cumsum(self.counts), self.counts.sum() / 2)])
+
+    def tells(self, other: "Profile") -> bool:
+        """Whether the other column plainly depends on this one, by the test of Kruskal and Wallis."""
+        both = (self.codes >= 0) & (other.codes >= 0)
+        if not both.any():
+            return False
+        groups = self.codes[both]
+        ranks = (np.cumsum(other.counts) - other.counts / 2)[other.codes[both]]
+        ranks -= ranks.mean()
+        sizes = np.bincount(groups)
+        between = (np.bincount(groups, ranks) ** 2 / np.maximum(sizes, 1)).sum()
+        freedom = np.count_nonzero(sizes) - 1
+        return bool((len(ranks) - 1) * between > (ranks @ ranks) * (freedom + 5 * np.sqrt(2 * freedom) + 5) > 0)
+
+    def groups_like(self, other: "Profile") -> bool:
+        """Whether the two columns are the same but for their labels."""
+        pairs = (self.codes + 1) * (other.distinct + 1) + other.codes + 1
+        return len(np.unique(pairs)) == len(np.unique(self.codes)) == len(np.unique(other.codes))
+
+
+def profiles_of(log: Log, columns: Mapping[int, Column], rows: Array | None = None) -> list[Profile]:
+    """Of those rows, or of all."""
+    if rows is None:
+        rows = np.arange(min(map(length, columns.values())))
+    if len(rows) > _SAMPLE:  # at random, since every nth row might have the same secret
+        rows = rows[np.unique(np.random.default_rng(0).integers(len(rows), size=_SAMPLE))]
+    return [_profile(log, index, columns[index].take(rows)) for index in sorted(columns)[:MOST_PROFILED]]
+
+
+def _profile(log: Log, index: int, column: Column) -> Profile:
+    values, numeric = _values(column, log.delimiter) if isinstance(column, Coded) else (column.values, True)
+    known = ~np.isnan(values)
+    distinct, ranks, counts = np.unique(values[known], return_inverse=True, return_counts=True)
+    codes = np.full(len(values), -1)
+    codes[known] = ranks
+    has_blanks = is_blank(column) is not None
+    return Profile(index, log.names[index], codes, counts, distinct if numeric and known.any() else None, has_blanks)
+
+
+def _values(column: Coded, delimiter: str) -> tuple[Array, bool]:
+    """Each row's number if most have one, or else its code."""
+    blank = np.array([label is None for label in column.labels], dtype=bool)[column.codes]
+    try:
+        numbers = read_quantities(column, delimiter, str).values[column.codes]
+    except InputError:
+        numbers = np.full(len(blank), np.nan)
+    if np.isfinite(numbers).sum() > (~blank).sum() / 2:
+        return numbers, True
+    return np.where(blank, np.nan, column.codes), False
+
+
+def doubt_about(secret: Profile, others: list[Profile]) -> str | None:
+    """Why a column that was taken for the secret only by its position may be something else."""
+    if secret.numbers is None or secret.distinct < 2:
+        return None
+    narrow = len(others) <= _HANDFUL  # among many outputs, some have few values by chance
+    classes = [other for other in others if other.could_be_secret]
+    fewer = [other for other in classes if other.distinct < secret.distinct]
+    informs = any(map(secret.tells, others))
+    suspect = (narrow and bool(fewer)) or (secret.has_many and not informs)
+    if secret.has_many and not secret.is_whole:
+        return "looks like a measurement"
+    if not secret.could_be_secret and not secret.is_counter and suspect:
+        return "looks like a measurement"
+    if len(others) < 2 or not narrow:
+        return None
+    for rival in classes:
+        if secret.tells(rival):
+            continue
+        if rival in fewer and secret.is_in_blocks:
+            return "looks like the number of a block of runs"
+        if not informs and any(rival.tells(other) for other in others if other is not rival):
+            return f"has no bearing on the other columns, while {rival.name} has"
+    return None
