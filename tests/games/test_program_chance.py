@@ -107,6 +107,13 @@ def test_rare_chance_is_refused_on_threads(name):
         game_of(CHANCE[name], executor=pool)
 
 
+@pytest.mark.parametrize("generator", [random.Random(3), np.random.default_rng(3), np.random.RandomState(3)])
+def test_a_generator_in_a_large_table(generator):
+    table = dict.fromkeys(range(20_000), (1, "a")) | {"noise": generator}
+    with pytest.raises(lg.InputError, match="lasts from call to call"):
+        game_of(lambda: table["noise"].random())
+
+
 def test_a_generator_in_a_helper_module(write):
     write("jitter.py", "import random\n_noise = random.Random(1)\ndef delay(): return _noise.random() < 1e-9\n")
     program = "def f(*_):\n    import jitter\n    return jitter.delay()\n"

@@ -27,6 +27,7 @@ MOST_CHOICES = 1_000  # on one branch
 MOST_BRANCHES = 100_000  # for one secret, version and input
 
 _FEW_OPTIONS = 32  # so few are read again on every run, to check that the program repeats itself
+_FEW_BRANCHES = 64
 _IMMUTABLE = (int, float, str, bytes)
 
 
@@ -117,12 +118,14 @@ class Branch:
         return offer[self.picks[depth]][0]
 
     def distribution(self, program: Callable[..., object], arguments: tuple[Any, ...], runs: int) -> Distribution:
-        """Follow every branch of one call, `runs` times over."""
+        """Follow every branch of one call, `runs` times over, or twice if they are many."""
         output = program(*arguments)
         if self.picks:
-            found = self._follow(program, arguments, output)
+            found, branches = self._follow(program, arguments, output)
+            if branches > _FEW_BRANCHES:
+                runs = min(runs, 2)
             for _ in range(runs - 1):
-                if self._follow(program, arguments, program(*arguments)) != found:
+                if self._follow(program, arguments, program(*arguments)) != (found, branches):
                     raise ProgramFault(UNREPEATABLE)
             return found
         key = key_of(output)
@@ -133,11 +136,13 @@ class Branch:
                 raise ProgramFault(UNREPEATABLE)
         return {key: 1}
 
-    def _follow(self, program: Callable[..., object], arguments: tuple[Any, ...], output: object) -> Distribution:
-        """Go on from the first branch, which gave `output`, through all the others."""
+    def _follow(
+        self, program: Callable[..., object], arguments: tuple[Any, ...], output: object
+    ) -> tuple[Distribution, int]:
+        """Go on from the first branch, which gave `output`, through all the others, and count them."""
         found: Distribution = {}
         reached = [Fraction(1)]  # the chance of getting as far as each choice
-        for _ in range(MOST_BRANCHES):
+        for branches in range(1, MOST_BRANCHES + 1):
             if self.depth < len(self.picks):
                 raise ProgramFault(UNREPEATABLE)
             for depth in range(len(reached) - 1, self.depth):
@@ -146,7 +151,7 @@ class Branch:
             key = key_of(output)
             found[key] = found[key] + reached[-1] if key in found else reached[-1]
             if not self._advance():
-                return found
+                return found, branches
             del reached[len(self.picks) :]
             output = program(*arguments)
         raise ProgramFault(f"branches without end, or too much: it has over {MOST_BRANCHES:,} branches")

@@ -1,6 +1,6 @@
 """Why a program cannot be turned into a game."""
 
-USE_FLIP = "Use flip or choose for chance, or seed a generator anew in each call. For a measured system, use estimate."
+USE_FLIP = "Use flip or choose, or make a generator from a seed in each call. For a measured system, use estimate."
 
 UNREPEATABLE = (
     "does not behave the same on every run. It may use flip and choose for chance, but no other source of it "

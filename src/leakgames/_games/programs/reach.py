@@ -9,7 +9,7 @@ import os
 import random
 import sys
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from numbers import Number
@@ -37,8 +37,6 @@ class Reach:
         seen: dict[int, object] = {}
         level = list(roots)
         while level:
-            if len(level) > _MANY:  # a table of data: what the collector does not track holds only numbers and text
-                level = list(filter(gc.is_tracked, level))
             fresh = {id(item): item for item in level if type(item) not in _ATOMS and id(item) not in seen}
             seen.update(fresh)
             level = [inner for item in fresh.values() for inner in self._visit(item)]
@@ -47,7 +45,7 @@ class Reach:
         """Take note of one object, and return those that it leads to."""
         kind: Any = type(item)  # `isinstance` would run the code of a proxy
         if kind is tuple or kind is list:
-            return item  # type: ignore[no-any-return]
+            return _worth_a_visit(item)
         if kind is dict and "__spec__" in item:  # a whole module's names, behind a compiled function
             return ()
         if kind is FunctionType:
@@ -57,7 +55,7 @@ class Reach:
         if issubclass(kind, type):
             return self._visit_class(item)
         if issubclass(kind, np.ndarray):
-            return item.ravel().tolist() if item.dtype == object else ()
+            return _worth_a_visit(item.ravel().tolist()) if item.dtype == object else ()
 
         if issubclass(kind, _GENERATORS) and not issubclass(kind, random.SystemRandom):
             self.generators.append(item)
@@ -67,7 +65,7 @@ class Reach:
             self.uses_hashes |= not all(isinstance(member, Number | weakref.ref) for member in list(item))
         elif kind is object or (kind.__eq__ is object.__eq__ and _is_own_module(kind.__module__)):
             self.unique.append(item)
-        return gc.get_referents(item)
+        return _worth_a_visit(gc.get_referents(item))
 
     def _visit_function(self, function: FunctionType) -> Iterator[object]:
         yield from (function.__closure__, function.__defaults__, function.__kwdefaults__, vars(function))
@@ -106,6 +104,11 @@ class Reach:
         self.own_modules.add(kind.__module__)
         self.unique.append(kind)
         return [*kind.__bases__, *(value for name, value in vars(kind).items() if name != "__abstractmethods__")]
+
+
+def _worth_a_visit(items: Sequence[object]) -> Iterable[object]:
+    """In a large table, pass over what the garbage collector does not track: numbers, text, and tuples of those."""
+    return filter(gc.is_tracked, items) if len(items) > _MANY else items
 
 
 def _is_library_file(path: str) -> bool:
