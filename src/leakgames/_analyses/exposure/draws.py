@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._foundations.numbers import Array, rationals
-from ..._games.channels.base import Channels, Entries, Mix
+from ..._games.channels.base import Channels, Entries, Mix, entries_of
 from ..._games.defences import Defence
 
 _CALL = 4_000  # what asking for one matrix costs, in entries
@@ -62,10 +62,8 @@ class Fresh(Draw):
             ones, defence = rationals(ones), self.defence.with_lotteries(_in_rationals)
         for mix, members in defence.by_mix(attacks):
             for batch in channels.columns(mix, attacks[members], ones):
-                columns, places = where = np.nonzero(batch.joint)
-                secrets = places if batch.secrets is None else batch.secrets[where]
-                inputs = members[batch.channels[columns]]
-                yield Entries(np.zeros_like(columns), inputs, secrets, batch.outputs[columns], batch.joint[where])
+                found = entries_of(batch, 0)
+                yield found._replace(attacks=members[found.attacks])
 
     def work(self, channels: Channels) -> int:
         matrices = max(len(mix.actions) for mix in self.defence.mixes) if channels.runs_user_code else 1

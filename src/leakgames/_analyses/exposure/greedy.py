@@ -32,12 +32,14 @@ def attack_greedily(sampler: Sampler, ledger: Ledger, work: float) -> None:
         report(f"A greedy attack: run {run} of {runs}")
         gaps = system.gaps(beliefs)
         ledger.at_least(run, system.limit - chances @ gaps)
-        unsettled = np.flatnonzero(gaps > SETTLED * system.measure.scale)
+        unsettled = np.flatnonzero((gaps > SETTLED * system.measure.scale) & (chances > 0))
         beliefs, chances = beliefs[unsettled], chances[unsettled]
-        if run == runs or not len(chances) or attack.left < 0:
+        if run == runs or not len(chances):
             return
-        if len(chances) > attack.plays:
+        if FEWEST_PLAYS <= attack.plays < len(chances):
             attack.play(beliefs, chances, range(run + 1, runs + 1), ledger)
+            return
+        if attack.needs(beliefs).sum() > attack.left:
             return
         beliefs, chances = attack.advance(beliefs, chances)
 
@@ -55,6 +57,10 @@ class _Attack:
         entropies = np.add.reduceat(_entropy_terms(channels.data), channels.indptr[:-1])
         self._entropies = entropies.reshape(len(system.prior), system.input_count)
 
+    def needs(self, beliefs: Sparse) -> Array:
+        """The work of one more run from each belief."""
+        return self._system.work(beliefs) / self._system.input_count * (self._tried + self._moving)
+
     def advance(self, beliefs: Sparse, chances: Array) -> tuple[Sparse, Array]:
         """The beliefs after one more run, and their probabilities."""
         store, numbers, masses = Beliefs(beliefs.shape[1]), [], []
@@ -67,11 +73,7 @@ class _Attack:
         """Go on from a sample of these beliefs, one output at a time."""
         from scipy.sparse import vstack
 
-        if self.plays < FEWEST_PLAYS:
-            return
         system, random, share = self._system, self._sampler.random, chances.sum()
-        if not share:
-            return
         beliefs = beliefs[random.choice(len(chances), self.plays, p=chances / share)]
         gaps, playing = np.zeros(self.plays), np.arange(self.plays)
         for run in runs:
@@ -93,7 +95,7 @@ class _Attack:
             channels = channels[:, observations]
         by_input = sparse((np.ones(len(places)), (np.arange(len(places)), places)))
         entropies = self._entropies[:, tried]
-        needs = system.work(beliefs) // system.input_count * (len(tried) + self._moving)
+        needs = self.needs(beliefs)
         self.left -= needs.sum()
         for part in portions(needs // 4):
             some = beliefs[part]

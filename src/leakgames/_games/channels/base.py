@@ -12,7 +12,7 @@ import numpy as np
 from ..._foundations.columns import Columns, dense_columns
 from ..._foundations.errors import InputError
 from ..._foundations.labels import count_text, require_listable
-from ..._foundations.limits import MOST_EXACT, chunks
+from ..._foundations.limits import MOST_EXACT
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array
 
@@ -95,11 +95,9 @@ class Channels(ABC):
 
     def entries(self, defences: Array, attacks: Array) -> Iterator[Entries]:
         """The non-zero probabilities of these channels, in batches."""
-        for index, attack in enumerate(attacks.tolist()):
-            for part in chunks(len(defences), self.shape[2] * self.shape[3]):
-                block = np.array([self.matrix(defence, attack) for defence in defences[part].tolist()])
-                drawn, secrets, outputs = where = np.nonzero(block)
-                yield Entries(drawn + part.start, np.full(len(drawn), index), secrets, outputs, block[where])
+        for index in range(len(defences)):
+            for batch in self.columns(Mix(defences[index : index + 1], np.ones(1)), attacks, np.ones(self.shape[2])):
+                yield entries_of(batch, index)
 
     def vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
         return measure.vulnerabilities(self.columns(mix, attacks, prior), len(attacks))
@@ -125,6 +123,15 @@ class Channels(ABC):
     @abstractmethod
     def fingerprint_entries(self) -> Iterator[tuple[Array, Array]]:
         """What the fingerprint covers: flat positions of non-zero probabilities, in order, and their values."""
+
+
+def entries_of(batch: Columns, defence: int) -> Entries:
+    """The entries of columns that were made with a prior of ones."""
+    columns, places = where = np.nonzero(batch.joint)
+    secrets = places if batch.secrets is None else batch.secrets[where]
+    return Entries(
+        np.full(len(columns), defence), batch.channels[columns], secrets, batch.outputs[columns], batch.joint[where]
+    )
 
 
 def every(count: int, player: str) -> Array:
