@@ -112,9 +112,14 @@ def _estimate(document: dict[str, Any]) -> Saved:
     return saved._replace(flaw="the figures beside its solution, such as an estimate's, have no certificate")
 
 
+def _exposure(document: dict[str, Any]) -> Saved:
+    raise InputError("it holds the figures of exposure, which have no certificate. Run exposure again to check them.")
+
+
 _SHAPES = [
     Shape("solution", ["kind", "certificate"], saved_solution.KEYS, _solution),
     Shape("comparison", KINDS, KINDS, _comparison),
+    Shape("exposure", ["redraw"], [], _exposure),
     Shape("frontier", ["points"], ["points", "error", "status", "singles", "supports"], _frontier),
     Shape("estimate", ["solution"], ["solution", "interval"], _estimate),
 ]

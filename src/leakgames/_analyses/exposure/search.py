@@ -19,23 +19,24 @@ _MOST_RUNS = 2_000  # merging near beliefs adds an error for each run
 
 def search(system: System, ledger: Ledger, work: float) -> None:
     if wanted := ledger.unsettled():
-        _Graph(system).explore(wanted, work, ledger)
+        _Graph(system, work).explore(wanted, ledger)
 
 
 class _Graph:
-    def __init__(self, system: System):
-        self._system, self._beliefs = system, Beliefs(len(system.prior))
+    def __init__(self, system: System, work: float):
+        self._system, self._work, self._room = system, work, min(_MOST_HELD, work / 10)
+        self._beliefs = Beliefs(len(system.prior))
         self._beliefs.add(system.start)
         self._now = self._limits = np.zeros(0)  # of each belief
         self._last: list[tuple[Array, Array]] = []  # beliefs, and their worth with one run left
         self._followed: list[Array] = []
-        # Each step: its belief's place among the followed, the input, the next belief, and its chance.
-        self._steps: list[tuple[Array, Array, Array, Array]] = []
+        # Each step: (its belief's place among the followed, the input, the next belief), and its chance.
+        self._steps: list[tuple[Array, Array]] = []
         self._step_count = 0
 
-    def explore(self, wanted: list[int], work: float, ledger: Ledger) -> None:
+    def explore(self, wanted: list[int], ledger: Ledger) -> None:
         """Follow the beliefs one run further at a time, while the work lasts."""
-        deepest, left, frontier = min(wanted[-1], _MOST_RUNS), work, self._new_beliefs()
+        deepest, left, frontier = min(wanted[-1], _MOST_RUNS), self._work, self._new_beliefs()
         for run in range(1, deepest + 1):
             if not len(frontier):
                 break
@@ -49,8 +50,8 @@ class _Graph:
                 self._look(frontier[part], beliefs[part], follow=run < deepest)
             frontier = self._new_beliefs()
             if run in wanted[:-1] and run <= 5:  # these are slow enough to be worth keeping, should Ctrl-C come
-                self._record(run, work, ledger)
-        self._record(deepest, work, ledger)
+                self._record(run, ledger)
+        self._record(deepest, ledger)
 
     def _new_beliefs(self) -> Array:
         """Value the beliefs that were added since the last call, and return those that are not settled."""
@@ -65,9 +66,10 @@ class _Graph:
     def _look(self, numbers: Array, beliefs: Sparse, follow: bool) -> None:
         """One more run from these beliefs. Where there is no room to follow them, it is taken as the last."""
         outcomes = self._system.outcomes(beliefs)
-        if follow and self._beliefs.rows.nnz + self._step_count < _MOST_HELD:
+        if follow and self._beliefs.rows.nnz + self._step_count < self._room:
             places = sum(map(len, self._followed)) + outcomes.parents
-            self._steps.append((places, outcomes.inputs, self._beliefs.add(outcomes.beliefs), outcomes.chances))
+            step = np.array([places, outcomes.inputs, self._beliefs.add(outcomes.beliefs)], dtype=np.int32)
+            self._steps.append((step, outcomes.chances))
             self._followed.append(numbers)
             self._step_count += len(places)
         else:
@@ -78,7 +80,7 @@ class _Graph:
         totals = np.bincount(outcomes.inputs * count + outcomes.parents, gains, self._system.input_count * count)
         return np.asarray(totals.reshape(-1, count).max(axis=0))
 
-    def _record(self, runs: int, work: float, ledger: Ledger) -> None:
+    def _record(self, runs: int, ledger: Ledger) -> None:
         """Work back from the last run, for the lower and the upper bounds side by side."""
         inputs = self._system.input_count
         followed, steps = self._step_matrix()
@@ -97,13 +99,14 @@ class _Graph:
             if self._system.complete:
                 ledger.at_most(run, worth[0, 1])
             near_limit = worth[0, 0] >= self._limits[0] - SETTLED * self._system.measure.scale
-            if run > 1 and (near_limit or run * (steps.nnz + len(worth)) > 4 * work or np.array_equal(before, worth)):
+            spent = run * (steps.nnz + len(worth)) > 4 * self._work
+            if run > 1 and (near_limit or spent or np.array_equal(before, worth)):
                 break
 
     def _step_matrix(self) -> tuple[Array, Sparse]:
         if not self._followed:
             return np.zeros(0, dtype=int), sparse((0, len(self._now)))
         followed = np.concatenate(self._followed)
-        places, inputs, children, chances = map(np.concatenate, zip(*self._steps))
+        (places, inputs, children), chances = map(np.hstack, zip(*self._steps))
         shape = len(followed) * self._system.input_count, len(self._now)
         return followed, sparse((chances, (inputs * len(followed) + places, children)), shape)
