@@ -93,7 +93,7 @@ def test_a_hint_for_columns_in_memory():
     ("text", "message"),
     [
         (csv({"secret": "a", "host": THREAD, "output": TIME}), "every row has the same secret, 'a'"),
-        (csv({"secret": range(SIZE), "output": TIME}), "600 of the 600 secrets under 'secret' have only one row"),
+        (csv({"secret": range(SIZE), "output": TIME}), "600 of the 600 secrets from 'secret' have only one row"),
         ("command,mean,median,min\na,2.1,2.0,1.9\nb,2.4,2.3,2.2", "a summary"),
         (csv({"host": THREAD, "variant": CLASS, "took": RANDOM.normal(size=SIZE)}), "--column secret=NAME"),
         (csv({"took": TIME, "length": TIME * 1000 + RANDOM.normal(size=SIZE)}), "--column secret=NAME"),

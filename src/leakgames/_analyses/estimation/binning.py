@@ -73,8 +73,6 @@ def binned(
     `runs` counts the training rows, and `shape` is (channels, secrets).
     """
     numeric = [] if bins.method == "none" else [feature for feature in features if feature.numbers is not None]
-    if bins.method not in ("auto", "none") and not numeric:
-        raise InputError(f"bins need numbers, but the output {brief(features[0].name)} is text; use bins none")
     scales: dict[str, _Scale] = {}
     if bins.method == "width":
         scales = {feature.name: _by_width(bins.size) for feature in numeric}

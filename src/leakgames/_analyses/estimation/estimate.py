@@ -29,7 +29,7 @@ from .samples import Samples
 from .splitting import Part, held_out_rows, split, trial_rows
 from .verdict import Facts, Rise, diagnostics, finding, verdict
 
-__all__ = ["Estimate", "estimate_samples"]
+__all__ = ["Estimate", "estimate_samples", "read_confidence"]
 
 _TOO_WIDE = 0.1  # of the range of the gains
 _AIM = 0.05
@@ -37,11 +37,15 @@ _ATTACKERS_SHARE = 0.05  # of the test's risk
 _LEAST_P_VALUE = 1e-300
 
 
-def estimate_samples(
-    samples: Samples, prior: Any, measure: Any, costs: Any, bins: Bins, confidence: Any, seed: Any, **options: Any
-) -> Estimate:
-    if not 0 < (confidence := float(fraction(confidence, "the confidence"))) < 1:
+def read_confidence(given: object) -> float:
+    if not 0 < (confidence := float(fraction(given, "the confidence"))) < 1:
         raise InputError(f"the confidence must be between 0 and 1, such as 0.95, not {confidence:g}")
+    return confidence
+
+
+def estimate_samples(
+    samples: Samples, prior: Any, measure: Any, costs: Any, bins: Bins, confidence: float, seed: Any, **options: Any
+) -> Estimate:
     risk, random = 1 - confidence, np.random.default_rng(whole(seed, "the seed", least=0))
     axes, cells, sizes = read_cells(samples)
     shape = axes.shape[:3]
@@ -88,6 +92,7 @@ def estimate_samples(
         order=examine_order(log, found, risk),
         wanders=wanders(log, found[0]),
         ordered=log.ordered,
+        doubts=samples.reading.doubts,
         pairs_given=log.pairs is not None,
         view=view,
         measure=game.measure,

@@ -18,12 +18,15 @@ class Diagnostic:
     """Something to know before trusting an estimate.
 
     Attributes:
-        code: Its kind, for programs: "order", "drift", "rows", "bins", "attacker", "pairs", "mix" or "measure".
+        code: Its kind, for programs: "order", "reading", "drift", "rows", "bins", "attacker", "pairs", "mix" or
+            "measure".
         message: What was seen and what to do about it, for people.
+        voids_interval: Whether the interval cannot be relied on because of this. The command's gate then fails.
     """
 
     code: str
     message: str
+    voids_interval: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

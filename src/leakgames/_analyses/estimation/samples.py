@@ -25,25 +25,27 @@ class Reading:
     Attributes:
         format: The kind of log, such as "table" or "hyperfine".
         columns: For each role that was found, such as "secret" or "output", the names of its columns.
+        secrets_from: "a column", or where each secret has its own column or file, "the headers" or "the file names".
         rows: For each secret, how many runs were read.
         blanks: For each secret, how many rows were dropped for an empty cell. Rows without a secret are under "".
-        uneven_blanks: Whether some secrets lost a larger share of their rows than chance explains.
         filtered: How many rows `where` left out.
         units: For each output column that has a unit, the unit of its numbers, such as "ms".
         ordered: Whether the rows are in the order of one log. If each secret has its own column or file they are
             not: each secret's rows keep their order, and the secrets stand in blocks however they were measured.
         notes: Remarks on what was assumed or left out.
+        doubts: Ways in which this reading may hide a leak.
     """
 
     format: str = "table"
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    secrets_from: str = "a column"
     rows: Mapping[str, int] = field(default_factory=dict)
     blanks: Mapping[str, int] = field(default_factory=dict)
-    uneven_blanks: bool = False
     filtered: int = 0
     units: Mapping[str, str] = field(default_factory=dict)
     ordered: bool = True
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,7 @@ class Facts:
     order: Order
     wanders: bool
     ordered: bool
+    doubts: tuple[str, ...]  # about how the log was read
     pairs_given: bool
     view: str
     measure: str
@@ -66,6 +67,8 @@ def finding(facts: Facts) -> Finding:
         return "unclear"
     if facts.differs:
         return "leak"
+    if facts.doubts:
+        return "unclear"
     if facts.rise is not None and facts.rise.narrow and not facts.rise.bins_beaten:
         return "none"
     return "unclear"
@@ -105,6 +108,8 @@ def _doubt(facts: Facts) -> str:
         return "the outputs differ by secret, but they also drift, and the order of the rows could explain it"
     if facts.order.matters:
         return "the outputs drift, and with the rows in this order that could hide one"
+    if facts.doubts:
+        return "none was shown, but the way the log was read could hide one"
     if facts.rise is None:
         return f"the test found none, but there is no interval under {facts.measure} to say how large one could hide"
     if facts.rise.bins_beaten:
@@ -116,8 +121,10 @@ def _doubt(facts: Facts) -> str:
 
 
 def diagnostics(facts: Facts) -> Iterator[Diagnostic]:
+    for doubt in facts.doubts:
+        yield Diagnostic("reading", doubt, voids_interval=True)
     if facts.order.blocks:
-        yield Diagnostic("order", f"{_order_seen(facts)} {_HOW_TO_MEASURE}")
+        yield Diagnostic("order", f"{_order_seen(facts)} {_HOW_TO_MEASURE}", voids_interval=facts.order.matters)
     elif facts.wanders and not facts.differs:
         yield Diagnostic(
             "drift",

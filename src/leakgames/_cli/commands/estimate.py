@@ -26,7 +26,9 @@ def run(given: Namespace) -> Answer:
     )
     if gated and result.interval is None:
         raise InputError(f"--max-vulnerability needs an interval, and the measure {result.game.measure} has none")
-    return Answer(result, [result.solution.status], result.interval[1] if result.interval else None)
+    doubts = [entry.message for entry in result.diagnostics if entry.voids_interval]
+    failure = f"the interval cannot be relied on. {doubts[0]}" if gated and doubts else None
+    return Answer(result, [result.solution.status], result.interval[1] if result.interval else None, failure)
 
 
 def _conditions(texts: list[str]) -> dict[str, list[str]]:

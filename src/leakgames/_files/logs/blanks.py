@@ -6,24 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._foundations.errors import InputError, brief
+from ..._foundations.errors import InputError, brief, note
 from ..._foundations.numbers import Array
 from .request import Request
 from .rows import Rows, is_blank
 
 _AS_WORD = "write a word such as timeout in those cells"
-_RISK = 0.01  # of calling the blanks uneven when they fall by chance
+_UNEVEN = "Some secrets have empty cells more often than others"
+_RISK = 0.001  # of calling the blanks uneven when they fall by chance
 
 
 class Blanks(NamedTuple):
     dropped: dict[str, int]  # for each secret
-    uneven: bool
+    doubts: list[str]
 
 
-def without_blanks(rows: Rows, request: Request, notes: list[str]) -> tuple[Rows, Blanks]:
+def without_blanks(rows: Rows, request: Request) -> tuple[Rows, Blanks]:
     blanks = [(field, blank) for field in rows.fields if (blank := is_blank(field.column)) is not None]
     if not blanks:
-        return rows, Blanks({}, False)
+        return rows, Blanks({}, [])
     empty = np.logical_or.reduce([blank for _, blank in blanks])
     secrets = rows.labels("secret")
     assert secrets is not None
@@ -36,7 +37,7 @@ def without_blanks(rows: Rows, request: Request, notes: list[str]) -> tuple[Rows
         name = next(field.name for field, blank in blanks if blank[row])
         advice = f"If runs failed, {_AS_WORD}. To drop such rows, {replace(request, skip_blank=True).hint()}"
         if uneven:
-            advice = f"Some secrets have empty cells more often than others, which --skip-blank would hide: {_AS_WORD}."
+            advice = f"{_UNEVEN}, which --skip-blank would hide: {_AS_WORD}."
         raise InputError(f"{rows.place(row)}: the column {brief(name)} has no value. {advice}")
     if (lost := named & (kept == 0)).any():
         raise InputError(
@@ -50,8 +51,9 @@ def without_blanks(rows: Rows, request: Request, notes: list[str]) -> tuple[Rows
     for index in np.flatnonzero(dropped).tolist():
         counts[str(secrets.labels[index]) if named[index] else ""] += int(dropped[index])
     shares = [f"{count:,} of {brief(label) if label else 'no secret'}" for label, count in counts.most_common(6)]
-    notes.append(f"rows dropped for an empty cell: {', '.join(shares)}{', ...' if len(counts) > 6 else ''}")
-    return rows.take(np.flatnonzero(~empty)), Blanks(dict(counts), uneven)
+    note(f"rows dropped for an empty cell: {', '.join(shares)}{', ...' if len(counts) > 6 else ''}")
+    doubt = f"{_UNEVEN}. An attacker may see that too, but those rows were dropped. To count them, {_AS_WORD}."
+    return rows.take(np.flatnonzero(~empty)), Blanks(dict(counts), [doubt] if uneven else [])
 
 
 def _are_uneven(dropped: Array, kept: Array) -> bool:

@@ -11,7 +11,7 @@ from ..._foundations.numbers import Array
 from . import checks
 from .blanks import without_blanks
 from .features import CellReader
-from .gather import FILE_NAMES, HEADERS, Gathered
+from .gather import A_COLUMN, Gathered
 from .hints import refusal
 from .log import Log, Measured
 from .request import SAMPLE_ROLES, Request
@@ -20,7 +20,7 @@ from .rows import Field, Rows
 
 def build_samples(gathered: Gathered, request: Request) -> Samples:
     log, notes = gathered.log, list(gathered.notes)
-    rows, blanks = without_blanks(gathered.rows, request, notes)
+    rows, blanks = without_blanks(gathered.rows, request)
 
     def reader(field: Field) -> CellReader:
         return CellReader(field.name, field.column, log.delimiter, rows.place, notes)
@@ -41,17 +41,22 @@ def build_samples(gathered: Gathered, request: Request) -> Samples:
     _require_question(gathered, rows, secrets, runs, request)
 
     columns = {role: tuple(field.name for field in rows.having(role)) for role in SAMPLE_ROLES if rows.having(role)}
+    if gathered.secrets_from != A_COLUMN:
+        del columns["secret"]
+    if request.wide:
+        columns["output"], units = tuple(map(str, secrets.labels)), units * len(secrets.labels)
     by_secret = dict(zip(map(str, secrets.labels), runs.tolist()))
     reading = Reading(
         format=log.format,
         columns=columns,
+        secrets_from=gathered.secrets_from,
         rows={str(label): by_secret[str(label)] for label in secrets.sorted_labels("secret")},
         blanks=blanks.dropped,
-        uneven_blanks=blanks.uneven,
         filtered=gathered.filtered,
-        units=units,
-        ordered=gathered.ordered,
+        units={name: unit for name, unit in zip(columns["output"], units) if unit},
+        ordered=gathered.secrets_from == A_COLUMN,
         notes=tuple(notes),
+        doubts=(*blanks.doubts, *checks.spelling_doubts(secrets)),
     )
     for remark in notes:
         note(remark)
@@ -70,14 +75,13 @@ def _outputs(rows: Rows, headed: bool) -> list[Field]:
 
 def _features(
     fields: list[Field], reader_of: Callable[[Field], CellReader], bins: str
-) -> tuple[list[Feature], dict[str, str]]:
-    """The output's columns, and the unit of each that has one."""
-    features, units = [], {}
+) -> tuple[list[Feature], list[str]]:
+    """The output's columns, and the unit of each, if it has one."""
+    features, units = [], []
     for field in fields:
         reader = reader_of(field)
-        features.append(feature := reader.feature(bins))
-        if unit := reader.unit or field.unit:
-            units[feature.name] = unit
+        features.append(reader.feature(bins))
+        units.append(reader.unit or field.unit)
     if bins not in ("auto", "none") and all(feature.numbers is None for feature in features):
         raise InputError(f"bins need numbers, but the output {brief(features[0].name)} is text; use bins none")
     return features, units
@@ -113,11 +117,11 @@ def _require_true_counts(log: Log, rows: Rows, counts: Array, secrets: Coded, re
 def _require_question(gathered: Gathered, rows: Rows, secrets: Coded, runs: Array, request: Request) -> None:
     """Refuse secrets about which these rows can say nothing, as that would read as no leak."""
     name = rows.having("secret")[0].name
-    reason = checks.too_few_secrets(name, secrets, runs)
+    reason = checks.too_few_secrets(brief(name) if gathered.secrets_from == A_COLUMN else name, secrets, runs)
     if reason is None and gathered.layout.unused and checks.is_block_number(secrets, runs):
         reason = f"the secret {brief(name)} seems to number the rows, or blocks of them."
     if reason is None:
         return
-    if name in (HEADERS, FILE_NAMES):
+    if gathered.secrets_from != A_COLUMN:
         raise InputError(reason)
     raise refusal(reason, gathered.log, request, keep_secret=False)

@@ -14,6 +14,7 @@ from ..._foundations.numbers import Array
 _NUMBER = re.compile(r"[-+]?(?:0|[1-9][0-9]*)(?:[.,][0-9]*(?:[eE][-+]?[0-9]{1,3})?)?")  # 001 and 1e3 may be labels
 _NUMBERED_FROM = 6  # rows; fewer may count 1, 2, 3 by chance
 _RISING_FROM = 20
+_FEW_SECRETS = 8
 
 
 def too_few_secrets(name: str, secrets: Coded, runs: Array) -> str | None:
@@ -26,7 +27,7 @@ def too_few_secrets(name: str, secrets: Coded, runs: Array) -> str | None:
     alone = int((runs == 1).sum())
     if alone > runs.sum() / 2:
         return (
-            f"{alone:,} of the {len(runs):,} secrets under {brief(name)} have only one row, which shows nothing. "
+            f"{alone:,} of the {len(runs):,} secrets from {name} have only one row, which shows nothing. "
             "Each secret needs many runs, a row for each."
         )
     return None
@@ -77,6 +78,17 @@ def spelling_notes(role: str, column: Coded) -> list[str]:
         names = listing(column.labels[index] for index in twins)
         return [f"{names} were read as two values of the {role}. If they are one, write it in one way."]
     return []
+
+
+def spelling_doubts(secrets: Coded) -> list[str]:
+    """Among a few words, two that differ only in case are more likely one secret than two."""
+    words = [str(label) for label in secrets.labels if len(str(label)) > 1]
+    if len(secrets.labels) > _FEW_SECRETS or not (twins := _twins(words, lambda word: word.casefold().strip())):
+        return []
+    return [
+        f"The secrets {listing(words[index] for index in twins)} may be one. Read as two, they make the attacker "
+        "look weaker than it is. Write that secret in one way, or give the two names that differ."
+    ]
 
 
 def _value(label: Any) -> Hashable:

@@ -7,13 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from ..._analyses.estimation.binning import read_bins
-from ..._analyses.estimation.estimate import Estimate, estimate_samples
+from ..._analyses.estimation.estimate import Estimate, estimate_samples, read_confidence
 from ..._analyses.estimation.samples import Samples
 from ..._foundations.aliases import ByLabel, FilePath, Numeric
-from ..._foundations.errors import InputError
 from ..._foundations.labels import Label
 from ..._foundations.measures import MeasureLike
-from ..._foundations.numbers import fraction
 from ..._games.kinds import read_kind
 from ..formats.prior import load_prior
 from ..source import reading
@@ -86,8 +84,7 @@ def estimate(
     # A long log takes a while to read, so look at the other arguments first.
     binning = read_bins(bins)
     read_kind(kind)
-    if not 0 < (sure := float(fraction(confidence, "the confidence"))) < 1:
-        raise InputError(f"the confidence must be between 0 and 1, such as 0.95, not {sure:g}")
+    confidence = read_confidence(confidence)
     request = read_request(table, columns, where, wide, skip_blank, binning.method)
     samples = read_samples(table, request)
     weights: Any = prior

@@ -14,7 +14,7 @@ from .profiles import doubt_about, profiles_of
 from .request import Request
 from .rows import Field, Rows, is_blank, joined
 
-HEADERS, FILE_NAMES = "the headers", "the file names"  # where the secrets come from, if not from a column
+A_COLUMN, HEADERS, FILE_NAMES = "a column", "the headers", "the file names"  # where the secrets come from
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Gathered:
     layout: Layout
     rows: Rows
     filtered: int  # rows that `where` left out
-    ordered: bool
+    secrets_from: str
     notes: list[str]
 
 
@@ -52,7 +52,7 @@ def gather(log: Log, request: Request) -> Gathered:
     if request.wide:
         _require_like_columns(log, layout, columns, request)
         rows = _stacked(rows)
-    return Gathered(log, layout, rows, filtered, not request.wide, notes)
+    return Gathered(log, layout, rows, filtered, HEADERS if request.wide else A_COLUMN, notes)
 
 
 def _require_roles(log: Log, layout: Layout, request: Request) -> None:
@@ -159,8 +159,8 @@ def gather_files(parts: list[Gathered], request: Request) -> Gathered:
         outputs = dict.fromkeys(listing(field.name for field in own.having("output")) for own in rows)
         if len(outputs) > 1:
             notes.append(f"the files' outputs have different headers: {'; '.join(outputs)}")
-    filtered, ordered = sum(part.filtered for part in parts), first.ordered and not by_file
-    return Gathered(first.log, first.layout, joined(rows), filtered, ordered, list(dict.fromkeys(notes)))
+    filtered, source = sum(part.filtered for part in parts), FILE_NAMES if by_file else first.secrets_from
+    return Gathered(first.log, first.layout, joined(rows), filtered, source, list(dict.fromkeys(notes)))
 
 
 def _files_are_secrets(parts: list[Gathered], request: Request) -> bool:

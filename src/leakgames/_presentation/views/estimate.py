@@ -48,7 +48,9 @@ def _figures(estimate: Estimate) -> str:
         before = scale.short(estimate.counted.prior or 0)
         sentences.append(f"The best attacker{' then' if several else ''} {outcome} ({before} without watching).")
     sentences.append(f"The test for any difference between the secrets gives {p_text(estimate.p_value)}.")
-    if estimate.finding == "unclear" and any(entry.code == "order" for entry in estimate.diagnostics):
+    if estimate.finding == "unclear" and any(
+        entry.code == "order" and entry.voids_interval for entry in estimate.diagnostics
+    ):
         sentences.append("These figures take the machine to be steady.")
     return " ".join(sentences)
 
@@ -60,8 +62,10 @@ def _remarks(estimate: Estimate) -> list[str]:
 def _what_was_read(estimate: Estimate) -> str:
     reading = estimate.reading
     sentences = [f"Read {counted(estimate.rows, 'row')} with {counted(len(estimate.game.secrets), 'secret')}"]
+    if reading.format not in ("table", "columns"):
+        sentences[0] += f" ({reading.format})"
     sentences[0] += f": {_by_secret(reading.rows)}." if reading.rows else "."
-    roles = []
+    roles = [] if "secret" in reading.columns else [f"secret from {reading.secrets_from}"]
     for role, names in reading.columns.items():
         shown = [_column(name, reading.units) for name in names[:_MOST_NAMED]]
         if len(names) > _MOST_NAMED:
