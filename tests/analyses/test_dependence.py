@@ -119,3 +119,15 @@ def test_counts_give_the_p_value_of_their_rows(distinct):
     expected = unpaired(values.repeat(counts), secrets.repeat(counts)).p_value
     assert unpaired(values, secrets, counts).p_value == pytest.approx(expected)
     assert 0 < expected < 0.5
+
+
+@pytest.mark.parametrize("noise", NOISES)
+def test_the_levels_of_a_long_log_hold_the_right_rows(noise):
+    random = np.random.default_rng(0)
+    values, secrets = NOISES[noise](random, 450_000), np.arange(450_000) % 2
+    values[1:60:2] = 1e9 + np.arange(30)
+    levels = number_levels(values, secrets, 2, None)
+    expected = [np.histogram(values[secret::2], np.r_[levels.values, np.inf])[0] for secret in (0, 1)]
+    np.testing.assert_array_equal(levels.table, expected)
+    assert levels.totals.sum() == len(values)
+    assert compare_numbers(levels).p_value < 1e-4

@@ -8,7 +8,7 @@ import numpy as np
 from ..._foundations.numbers import Array
 
 _BLOCK = 1 << 15
-_BUCKETS = 1 << 14
+_BUCKETS = 1 << 17
 
 
 def blockwise(function: Callable[..., Any], most: int, *columns: Array) -> Array:
@@ -51,14 +51,17 @@ def compact(values: Array) -> tuple[Array, Array]:
 
 def bin_numbers(edges: Array, values: Array) -> Array:
     """How many edges each value has reached. A table of fine buckets answers most, and a search the rest."""
-    span = float(edges[-1] / 2 - edges[0] / 2) if len(edges) else 0.0
-    if len(values) < _BLOCK or not 1e-100 < span < 1e100:
+    low = high = 0.0
+    if len(values) >= _BUCKETS:  # the buckets cover where most values are, so that outliers cannot stretch them
+        low, high = np.quantile(values[:: len(values) // 4096 | 1], [0.01, 0.99], method="nearest")
+    span = high / 2 - low / 2
+    if not 1e-100 < span < 1e100:
         return blockwise(lambda block: np.searchsorted(edges, block, side="right"), len(edges), values)
 
     def bucket(block: Array) -> Array:
-        return np.asarray((block.clip(edges[0], edges[-1]) - edges[0]) * (_BUCKETS / 2 / span)).astype(np.intp)
+        return np.asarray((block.clip(low, high) - low) * (_BUCKETS / 2 / span)).astype(np.intp)
 
-    reached = np.searchsorted(bucket(edges), np.arange(_BUCKETS + 2))
+    reached = np.searchsorted(bucket(edges), np.arange(_BUCKETS + 2)).astype(np.int32)
     reached[bucket(edges)] = -1
 
     def look_up(block: Array) -> Array:

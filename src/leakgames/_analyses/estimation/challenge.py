@@ -30,7 +30,7 @@ def challenger(
     held_out: Callable[[], Array],
     random: np.random.Generator,
 ) -> Challenger | None:
-    """`bins` holds each row's binned output. There is no challenger if none does better than those."""
+    """`bins` holds each row's binned output. There is no challenger if none seems better than those."""
     arena = _Arena(log, solution, measure)
     most = min(_MOST_RUNS, _MOST_BELIEFS // log.shape[2])
     used = arena.uses(trial.items)
@@ -47,13 +47,13 @@ def challenger(
     to_beat, _ = rehearse(partial(lookup, [bins.take]))
     rehearsals = [(words, learner, *rehearse(learner)) for words, learner in learners(log, rows)]
     words, learner, rehearsal, weights = max(rehearsals, key=lambda entry: entry[2].gained)
-    lead = rehearsal.gained - to_beat.gained
-    if lead <= 1e-12 * measure.span:
+    lead, error = rehearsal.gained - to_beat.gained, measure.span * math.sqrt(rehearsal.squares) / 2
+    if lead <= error:
         return None
     judged = held_out()
     judged = random.permutation(judged[arena.uses(judged) & (weights.ravel() > 0)[arena.channels(judged)]])[:most]
     play = arena.play(*arena.gains(learner(arena.lesson(rows)), judged), weights)
-    return Challenger(words, play, lead > _CLEAR_LEAD * measure.span * math.sqrt(rehearsal.squares) / 2)
+    return Challenger(words, play, lead > _CLEAR_LEAD * error)
 
 
 def _alternate(rows: Array, cells: Array) -> tuple[Array, Array]:

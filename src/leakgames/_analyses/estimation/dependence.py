@@ -58,14 +58,14 @@ def _of_channel(log: Log, version: int, attack: int, tests: int, random: np.rand
             p_value, aspect = compare_pairs(column, match)
             yield Evidence(p_value * tests * len(pairs), aspect, column, (version,), attack, match)
     if not pairs:
-        for column, (p_value, aspect) in _unpaired(log, rows, counts):
+        for column, (p_value, aspect) in _unpaired(log, log.selection(rows), counts):
             yield Evidence(p_value * tests, aspect, column, (version,), attack, None)
 
 
-def _unpaired(log: Log, rows: Array, counts: Array | None) -> Iterator[tuple[Column, Difference]]:
+def _unpaired(log: Log, rows: Array | slice, counts: Array | None) -> Iterator[tuple[Column, Difference]]:
     secrets = log.secrets(rows)
     for column in log.columns:
-        if not len(rows):
+        if not len(secrets):
             yield column, Difference(1.0, "shift")
         elif column.numeric:
             yield column, compare_numbers(number_levels(column.values[rows], secrets, log.shape[2], counts))

@@ -117,7 +117,7 @@ def _neighbours(lesson: Lesson) -> Beliefs:
 
     def beliefs(rows: Array) -> Array:
         near = search.kneighbors(points(rows), return_distance=False)
-        entries = np.arange(len(rows))[:, None] * width + secrets[near]
+        entries = np.arange(len(rows))[:, None] * width + secrets[near].astype(np.intp)
         return np.bincount(entries.ravel(), lesson.weights[near].ravel(), len(rows) * width).reshape(-1, width)
 
     return beliefs

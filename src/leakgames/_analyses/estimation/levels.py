@@ -9,6 +9,7 @@ from .bulk import bin_numbers, paired, tally
 
 _EACH_VALUE_UP_TO = 512
 _EVEN_CUTS = 64
+_SAMPLED = 200_000
 _MOST_LABELS = 2000
 _MOST_ENTRIES = 4_000_000
 
@@ -32,8 +33,8 @@ class Levels(NamedTuple):
 def number_levels(values: Array, classes: Array, class_count: int, counts: Array | None) -> Levels:
     """In rising order. The levels grow finer toward both ends, where a rare path shows."""
     if counts is None:
-        ordered, size = np.sort(values), len(values)
-        marks = ordered[_ranks(size)]
+        ordered = _outline(values)
+        marks = ordered[_ranks(len(ordered))]
     else:
         order = np.argsort(values)
         ordered, reached = values[order], counts[order].cumsum()
@@ -48,6 +49,16 @@ def number_levels(values: Array, classes: Array, class_count: int, counts: Array
         edges = np.unique(np.r_[marks, ordered[above[above < len(ordered)]]])
     table = _counted(classes, bin_numbers(edges[1:], values), (class_count, len(edges)), counts)
     return Levels(table, edges, exact)
+
+
+def _outline(values: Array) -> Array:
+    """Sorted values to cut levels by. Sorting a long log is slow, so of that there are a sample and all the extremes."""
+    if len(values) <= 2 * _SAMPLED:
+        return np.sort(values)
+    sample = np.sort(values[:: len(values) // _SAMPLED | 1])
+    low, high = sample[_SAMPLED // 1000], sample[-_SAMPLED // 1000]
+    middle = sample[(sample >= low) & (sample <= high)]
+    return np.asarray(np.r_[np.sort(values[values < low]), middle, np.sort(values[values > high])])
 
 
 def label_levels(codes: Array, classes: Array, class_count: int, counts: Array | None) -> Levels:

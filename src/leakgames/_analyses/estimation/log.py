@@ -1,5 +1,6 @@
 """The samples in positions and numbers, row by row, as the tests and the learnt attackers take them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._foundations.numbers import Array
-from .bulk import blockwise
+from .bulk import recoded, tally
 from .samples import Feature
 
 
@@ -29,8 +30,12 @@ class Log:
     prior: Array
     ordered: bool  # false if each secret's rows come from a list of their own
 
-    def secrets(self, rows: Array) -> Array:
-        return np.asarray(self.cells[rows].astype(np.intp) % self.shape[2])
+    def secrets(self, rows: Array | slice) -> Array:
+        return np.asarray(self._secrets[rows])
+
+    def selection(self, rows: Array) -> Array | slice:
+        """What `rows_of` gave, as an index that copies nothing if that is the whole log."""
+        return slice(None) if len(rows) == len(self.cells) else rows
 
     def rows_of(self, version: int, attack: int) -> Array:
         """One channel's rows in their order, without those that stand for no run or for an impossible secret."""
@@ -44,13 +49,19 @@ class Log:
         return rows
 
     @cached_property
+    def _secrets(self) -> Array:
+        if self.shape[:2] == (1, 1):
+            return self.cells
+        return recoded(self.cells, np.arange(math.prod(self.shape)) % self.shape[2])
+
+    @cached_property
     def _by_channel(self) -> tuple[Array, Array]:
         count = self.shape[0] * self.shape[1]
         if count == 1:
             return np.arange(len(self.cells)), np.array([0, len(self.cells)])
-        channels = blockwise(lambda cells: cells.astype(np.intp) // self.shape[2], count, self.cells)
+        channels = recoded(self.cells, np.arange(math.prod(self.shape)) // self.shape[2])
         order = np.argsort(channels, kind="stable")
-        return order, np.searchsorted(channels[order], np.arange(count + 1, dtype=channels.dtype))
+        return order, np.r_[0, tally(channels, None)[1].cumsum()]
 
 
 def column_of(feature: Feature) -> Column:

@@ -74,21 +74,22 @@ def _order_of(log: Log, entry: Evidence, drift_risk: float) -> Order:
 
 
 def _of_channel(log: Log, rows: Array, column: Column, drift_risk: float) -> Order:
-    if not _in_blocks(log.secrets(rows)):
+    if not _in_blocks(log.secrets(log.selection(rows)), log.shape[2]):
         return Order()
     rows = rows[:: math.ceil(len(rows) / _MOST_ROWS)]
-    secrets = log.secrets(rows)
+    secrets = log.secrets(rows).astype(np.intp)
     values = column.values[rows].astype(float)
     if any(_is_sorted(other, rows, secrets) for other in log.columns):
         return Order(blocks=True, is_sorted=True)
     return Order(True, p_of_drift(values, secrets) <= drift_risk and not jumps(values, secrets, log.ordered))
 
 
-def _in_blocks(secrets: Array) -> bool:
+def _in_blocks(secrets: Array, secret_count: int) -> bool:
     """Whether the secret changes far less often than in a shuffled log, or some stretch has more than its share."""
     from scipy.special import chdtrc
 
-    sizes = np.bincount(secrets)
+    table = np.array([np.bincount(stretch, minlength=secret_count) for stretch in np.array_split(secrets, _STRETCHES)])
+    sizes = table.sum(axis=0)
     present, count = np.count_nonzero(sizes), len(secrets)
     if present < 2:
         return False
@@ -98,11 +99,10 @@ def _in_blocks(secrets: Array) -> bool:
         return True
     if changes < min(0.75 * expected, expected - 4 * math.sqrt(expected)):
         return True
-    stretches = np.array_split(secrets, _STRETCHES)
     common = sizes >= 5 * _STRETCHES
     if common.sum() < 2:
         return False
-    table = np.array([np.bincount(stretch, minlength=len(sizes))[common] for stretch in stretches])
+    table = table[:, common]
     even = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
     misfit = ((table - even) ** 2 / np.maximum(even, 1)).sum()
     return bool(chdtrc((_STRETCHES - 1) * (common.sum() - 1), misfit) < _UNSHUFFLED_RISK)

@@ -30,7 +30,7 @@ def matches(log: Log, rows: Array, random: np.random.Generator) -> list[Match]:
     """The pairs among one channel's rows, or none if a secret would have under half of its rows in them."""
     assert log.pairs is not None
     secrets = log.secrets(rows)
-    order = np.argsort(secrets.astype(np.min_scalar_type(log.shape[2])), kind="stable")
+    order = np.argsort(secrets, kind="stable")
     present, starts = np.unique(secrets[order], return_index=True)
     keyed = [_keyed(own, log.pairs[own], random) for own in np.split(rows[order], starts[1:])]
     compared = list(combinations(range(len(present)), 2)) if len(present) <= _ALL_COMPARED_UP_TO else _chain(present)

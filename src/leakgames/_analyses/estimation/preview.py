@@ -35,7 +35,7 @@ def preview(log: Log, features: list[Feature], first: str, random: np.random.Gen
     else:
         rows = np.sort(random.choice(len(log.cells), min(most, len(log.cells)), replace=False, shuffle=False))
     outputs = [_taken(feature, rows) for feature in sorted(features, key=lambda feature: feature.name != first)]
-    return Preview(rows, log.secrets(rows), outputs)
+    return Preview(rows, log.secrets(rows).astype(np.intp), outputs)
 
 
 def _taken(feature: Feature, rows: Array) -> Feature:

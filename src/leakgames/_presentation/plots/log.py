@@ -12,6 +12,7 @@ from ..._analyses.estimation.samples import Feature
 from ..._foundations.errors import InputError, brief, suggestion
 from ..._foundations.numbers import Array
 from ..blocks import counted, printable
+from ..words import percent
 from .style import BLUE, GREY, INK, LITERAL, ORANGE, legend, name_ticks, prepared, remark
 
 if TYPE_CHECKING:
@@ -102,12 +103,12 @@ def _of_numbers(numbers: Array) -> _Heights:
     width = step * max(1, np.ceil((near[-1] - near[0]) / step / count))
     edges = near[0] - step / 2 + width * np.arange((near[-1] - near[0] + step / 2) // width + 2)
     values = np.where(np.isnan(numbers), np.inf, numbers)
-    outside = np.count_nonzero((values < near[0]) | (values > near[-1]))
+    outside = int(np.count_nonzero((values < near[0]) | (values > near[-1])))
     if not outside:
         return _Heights(values, edges)
     edges = np.r_[edges[0] - width, edges, edges[-1] + width]
     values[values < near[0]], values[values > near[-1]] = edges[0] + width / 2, edges[-1] - width / 2
-    return _Heights(values, edges, left_out=f"{counted(int(outside), 'outlier')} drawn at the edge")
+    return _Heights(values, edges, left_out=f"outliers ({percent(outside / len(values))}) are at the edge")
 
 
 def _draw_in_order(ax: Axes, estimate: Estimate, heights: _Heights) -> None:
