@@ -114,7 +114,7 @@ def figures(cap, trials=300):
         ("false alarms, over all the logs without a leak", np.mean([found[n][0] for n in NO_LEAKS]), "<=", RISK)
     )
     yield from target_table(targets)
-    yield f"\nHow often a leak is reported at 95% confidence, in {trials} seeded logs each. SciPy's tests ignore pairs.\n"
+    yield f"\nHow often a leak is reported at 95% confidence, in {trials} seeded logs each. SciPy ignores pairs.\n"
     yield from rate_table("a leak", LEAKS, found)
     yield ""
     yield from rate_table("no leak", NO_LEAKS, found)

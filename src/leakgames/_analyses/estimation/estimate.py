@@ -29,8 +29,6 @@ from .samples import Samples
 from .splitting import Part, held_out_rows, split, trial_rows
 from .verdict import Facts, Rise, diagnostics, finding, verdict
 
-__all__ = ["Estimate", "estimate_samples", "read_confidence"]
-
 _TOO_WIDE = 0.1  # of the range of the gains
 _AIM = 0.05
 _ATTACKERS_SHARE = 0.05  # of the test's risk
@@ -97,7 +95,8 @@ def estimate_samples(
         view=view,
         measure=game.measure,
         secrets=game.secrets,
-        smallest_cell=int(sizes.min()),
+        sizes=sizes,
+        output_count=len(outputs.labels),
     )
     after = upper_bound(counted_oracle(oracle, everything), solution.problem.kind, solution.certificate.defence)
     return Estimate(

@@ -52,7 +52,7 @@ def number_levels(values: Array, classes: Array, class_count: int, counts: Array
 
 
 def _outline(values: Array) -> Array:
-    """Sorted values to cut levels by. Sorting a long log is slow, so of that there are a sample and all the extremes."""
+    """Sorted values to cut levels by. A long log is slow to sort, so it gives a sample and all its extremes."""
     if len(values) <= 2 * _SAMPLED:
         return np.sort(values)
     sample = np.sort(values[:: len(values) // _SAMPLED | 1])

@@ -58,8 +58,8 @@ class Estimate(Displayed):
         preview: Some of the rows, which `plots.outputs` draws.
 
     >>> result = lg.estimate({"secret": ["a", "b"] * 100, "output": [10, 12] * 100})
-    >>> result.finding, result.p_value < 0.001, result.diagnostics
-    ('leak', True, ())
+    >>> result.finding, result.p_value < 0.001, result.reading.rows
+    ('leak', True, {'a': 100, 'b': 100})
     """
 
     finding: Finding

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._foundations.errors import brief
 from ..._foundations.labels import AnyLabels
+from ..._foundations.numbers import Array
 from .dependence import Evidence
 from .order import Order
 from .result import Diagnostic, Finding
@@ -51,7 +52,8 @@ class Facts:
     view: str
     measure: str
     secrets: AnyLabels
-    smallest_cell: int
+    sizes: Array  # each cell's runs
+    output_count: int
 
     @property
     def test_shows(self) -> bool:
@@ -156,11 +158,19 @@ def diagnostics(facts: Facts) -> Iterator[Diagnostic]:
             "So the upper end is the most that the measure allows. Finer bins may lower it.",
         )
     if rise.rows_needed:
-        yield Diagnostic(
-            "rows",
-            f"The interval is wide. About {rise.rows_needed:,} rows for each secret, under each version and input, "
-            f"would narrow it to {rise.aim:.3g}. The fewest now are {facts.smallest_cell:,}.",
+        yield Diagnostic("rows", _rows_wanted(facts, rise))
+
+
+def _rows_wanted(facts: Facts, rise: Rise) -> str:
+    each = "of each secret" if facts.sizes[:, :, 0].size == 1 else "of each secret, under each version and input,"
+    wanted = f"{rise.rows_needed:,} rows {each}"
+    fewest = f"The fewest now are {facts.sizes.min():,}."
+    if 4 * facts.output_count > facts.sizes.sum() > 100:
+        return (
+            f"The interval is wide, as few outputs are seen twice. Narrowing it to {rise.aim:.3g} takes at least "
+            f"{wanted} and perhaps far more, or else fewer columns or bins. {fewest}"
         )
+    return f"The interval is wide. About {wanted} would narrow it to {rise.aim:.3g}. {fewest}"
 
 
 def _order_seen(facts: Facts) -> str:

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from ..._analyses.estimation.binning import read_bins
-from ..._analyses.estimation.estimate import Estimate, estimate_samples, read_confidence
+from ..._analyses.estimation.estimate import estimate_samples, read_confidence
+from ..._analyses.estimation.result import Estimate
 from ..._analyses.estimation.samples import Samples
 from ..._foundations.aliases import ByLabel, FilePath, Numeric
 from ..._foundations.labels import Label

@@ -48,10 +48,8 @@ def _figures(estimate: Estimate) -> str:
         before = scale.short(estimate.counted.prior or 0)
         sentences.append(f"The best attacker{' then' if several else ''} {outcome} ({before} without watching).")
     sentences.append(f"The test for any difference between the secrets gives {p_text(estimate.p_value)}.")
-    if estimate.finding == "unclear" and any(
-        entry.code == "order" and entry.voids_interval for entry in estimate.diagnostics
-    ):
-        sentences.append("These figures take the machine to be steady.")
+    if any(entry.code == "order" and entry.voids_interval for entry in estimate.diagnostics):
+        sentences.append("These figures hold only for a steady machine, so do not rely on them.")
     return " ".join(sentences)
 
 
@@ -61,23 +59,21 @@ def _remarks(estimate: Estimate) -> list[str]:
 
 def _what_was_read(estimate: Estimate) -> str:
     reading = estimate.reading
-    sentences = [f"Read {counted(estimate.rows, 'row')} with {counted(len(estimate.game.secrets), 'secret')}"]
-    if reading.format not in ("table", "columns"):
-        sentences[0] += f" ({reading.format})"
-    sentences[0] += f": {_by_secret(reading.rows)}." if reading.rows else "."
-    roles = [] if "secret" in reading.columns else [f"secret from {reading.secrets_from}"]
+    secrets = counted(len(estimate.game.secrets), "secret")
+    source = "" if reading.format in ("table", "columns") else f" ({reading.format})"
+    sentences = [f"Read {counted(estimate.rows, 'row')} with {secrets}{source}: {_by_secret(reading.rows)}."]
+    roles = [] if "secret" in reading.columns else [f"the secret from {reading.secrets_from}"]
     for role, names in reading.columns.items():
         shown = [_column(name, reading.units) for name in names[:_MOST_NAMED]]
         if len(names) > _MOST_NAMED:
             shown.append(f"{len(names) - _MOST_NAMED:,} more")
-        roles.append(f"{_ROLES.get(role, role)} from {', '.join(shown)}")
+        roles.append(f"the {_ROLES.get(role, role)} from {', '.join(shown)}")
     if roles:
-        sentences.append(f"Took the {'; '.join(roles)}.")
+        sentences.append(f"Took {'; '.join(roles)}.")
     if dropped := sum(reading.blanks.values()):
         sentences.append(f"Dropped {counted(dropped, 'row')} with an empty cell: {_by_secret(reading.blanks)}.")
     if reading.filtered:
         sentences.append(f"Left out {counted(reading.filtered, 'row')} that the filter did not match.")
-    sentences += [printable(f"{note[:1].upper()}{note[1:].removesuffix('.')}.") for note in reading.notes]
     return " ".join(sentences)
 
 
@@ -104,7 +100,7 @@ def _basis(estimate: Estimate) -> str:
     if estimate.interval is None or any(entry.code == "bins" for entry in estimate.diagnostics):
         return text
     return (
-        f"{text} The upper end holds for an attacker who sees one run's {printable(estimate.bins)}; "
+        f"{text} The upper end holds for an attacker who watches one run and sees {printable(estimate.bins)}; "
         "a finer view, more runs or anything else may reveal more."
     )
 
@@ -131,7 +127,9 @@ def _summary(estimate: Estimate) -> list[Block]:
 def _page(estimate: Estimate) -> Page:
     solution, game = estimate.solution, data_of(estimate.game)
     opening: list[Block] = [printable(estimate.verdict), _figures(estimate), *_remarks(estimate)]
-    opening += [_what_was_read(estimate), sections.setting(game), *costs(solution)]
+    opening.append(_what_was_read(estimate))
+    opening += [f"Note: {printable(note)}" for note in estimate.reading.notes]  # a terminal gets these as warnings
+    opening += [sections.setting(game), *costs(solution)]
     if game.axes.defender.size > 1:
         opening.append(defence_table(solution))
     attack = (
