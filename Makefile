@@ -3,8 +3,7 @@ PYTHON ?= python3
 .PHONY: demo test lint stress bench
 
 demo: .venv-demo/ready
-	.venv-demo/bin/leakgames solve examples/padding.py --budget 0.1
-	.venv-demo/bin/leakgames compare examples/running_example.toml --exact
+	.venv-demo/bin/leakgames demo
 
 test: .venv/ready
 	.venv/bin/pytest -q -n auto

@@ -1,50 +1,92 @@
 import ast
 import graphlib
+import inspect
+import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import grimp
+import pytest
 from samples import ROOT
 
+import leakgames as lg
+
 SOURCE = ROOT / "src/leakgames"
-FLOORS = {
-    "_foundations": 0,
-    "_games": 1,
-    "_solving": 2,
-    "_analyses": 3,
-    "models": 3,
-    "_files": 4,
-    "_presentation": 5,
-    "_cli": 6,
-}
+OF_NAMED_TUPLES = {"_replace", "_asdict", "_fields", "_make"}
 
 
-def imports():
-    """For each module, the package's own modules that it imports, anywhere in its text."""
-    found = {}
-    for path in SOURCE.rglob("*.py"):
-        nodes = [
-            node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom) and node.level
-        ]
-        targets = {
-            path.parents[node.level - 1].joinpath(*(node.module or name.name).split("."))
-            for node in nodes
-            for name in node.names
-        }
-        found[path] = {target / "__init__.py" if target.is_dir() else target.with_suffix(".py") for target in targets}
-    return found
+def lint_imports(folder):
+    command = [Path(sys.executable).with_name("lint-imports"), "--no-cache", "--config", ROOT / "pyproject.toml"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
-def floor(path):
-    return FLOORS.get(path.relative_to(SOURCE).parts[0], len(FLOORS))
+def test_no_floor_imports_one_above_it():
+    done = lint_imports(SOURCE.parent)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_no_floor_imports_one_above_it_and_nothing_is_circular():
-    graph = imports()
-    assert [(path, target) for path in graph for target in graph[path] if floor(target) > floor(path)] == []
-    assert set(graphlib.TopologicalSorter(graph).static_order()) == set(graph)
+@pytest.mark.parametrize("line", ["from leakgames._solving import solve", "from .._solving.solve import solve"])
+def test_an_upward_import_is_caught(line, tmp_path):
+    shutil.copytree(SOURCE, tmp_path / "leakgames", ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "leakgames/_foundations/upward.py").write_text(f"def late():\n    {line}\n")
+    assert "leakgames._foundations.upward -> leakgames._solving.solve" in lint_imports(tmp_path).stdout
+
+
+def test_nothing_is_circular():
+    graph = grimp.build_graph("leakgames", cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert set(graphlib.TopologicalSorter(imports).static_order()) == graph.modules
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__") and name not in OF_NAMED_TUPLES
+
+
+def private_reaches(text):
+    """Underscored names that a module imports or looks up, and does not itself define."""
+    nodes = list(ast.walk(ast.parse(text)))
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    defined = {node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+    defined |= {node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    defined |= {n.attr for n in attributes if isinstance(n.ctx, ast.Store) and ast.unparse(n.value) == "self"}
+    imported = {name.name for node in nodes if isinstance(node, ast.ImportFrom) for name in node.names}
+    return sorted(filter(is_private, imported | ({node.attr for node in attributes} - defined)))
+
+
+def test_no_module_reaches_into_another():
+    reaches = {str(path.relative_to(SOURCE)): private_reaches(path.read_text()) for path in SOURCE.rglob("*.py")}
+    assert {name: found for name, found in reaches.items() if found} == {}
+    assert private_reaches("from .game import _a\ngame._b = other._c") == ["_a", "_b", "_c"]
+
+
+def public_callables():
+    for module in (lg, lg.models, lg.plots):
+        for name in module.__all__:
+            value = getattr(module, name)
+            if callable(value):
+                yield f"{module.__name__}.{name}", value
+            for member, method in vars(value).items() if inspect.isclass(value) else ():
+                method = getattr(method, "__func__", method)
+                if inspect.isfunction(method) and not member.startswith("_"):
+                    yield f"{name}.{member}", method
+
+
+@pytest.mark.parametrize(("name", "value"), list(public_callables()))
+def test_the_public_names_explain_themselves(name, value):
+    if inspect.isclass(value):
+        assert value.__doc__
+        for field in vars(value).get("__annotations__", ()):
+            assert field.startswith("_") or re.search(rf"\b{field}\b", value.__doc__) or value is lg.models.Model
+        value = value.__init__
+    elif "." not in name.removeprefix("leakgames.").removeprefix("models.").removeprefix("plots."):
+        assert ">>>" in value.__doc__
+    for parameter, annotation in getattr(value, "__annotations__", {}).items():
+        assert parameter == "return" or not re.match(r"(typing\.)?Any\b", str(annotation)), parameter
 
 
 def test_heavy_libraries_wait_until_they_are_used():
-    heavy = "scipy", "highspy", "flint", "matplotlib", "pyarrow", "jinja2", "rich", "distributed"
+    heavy = "scipy", "highspy", "flint", "matplotlib", "pyarrow", "jinja2", "rich", "distributed", "sklearn"
     code = f"import sys, leakgames._cli.main; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"

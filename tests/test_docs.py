@@ -24,8 +24,6 @@ def run_console(text):
     for command, expected in re.findall(r"(?ms)^\$ (.*?)\n(.*?)(?=^\$ |\Z)", text):
         done = subprocess.run(command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path})
         assert done.returncode == 0, done.stderr
-        if "padding.py" in command:  # its figures follow the sizes of this Python's own files
-            expected = re.sub(r"\d[\d.e-]*", "...", expected)
         assert doctest.OutputChecker().check_output(expected, done.stdout, LOOSELY), done.stdout
 
 

@@ -3,6 +3,7 @@
 from . import models, plots
 from ._analyses.capacity import Capacity, capacity
 from ._analyses.compare import Comparison, compare
+from ._analyses.design.result import Design
 from ._analyses.estimation.result import Estimate
 from ._analyses.evaluate import Evaluation, evaluate
 from ._analyses.exposure.exposure import Exposure, ExposurePoint, exposure
@@ -10,10 +11,11 @@ from ._analyses.frontier import Frontier, frontier
 from ._analyses.refines import Refinement, refines
 from ._analyses.repeated import repeated
 from ._analyses.verify import verify
+from ._files.design import design
 from ._files.load import load
 from ._files.logs.estimate import estimate
 from ._files.save import save
-from ._files.saved import load_solution
+from ._files.saved import load_design, load_solution
 from ._foundations.algebra import cascade, equivalent, hidden_choice, parallel, visible_choice
 from ._foundations.channel import Channel
 from ._foundations.errors import InputError
@@ -34,6 +36,7 @@ __all__ = [
     "Channel",
     "Comparison",
     "Convex",
+    "Design",
     "Epsilon",
     "Estimate",
     "Evaluation",
@@ -52,6 +55,7 @@ __all__ = [
     "cascade",
     "choose",
     "compare",
+    "design",
     "equivalent",
     "estimate",
     "evaluate",
@@ -61,6 +65,7 @@ __all__ = [
     "hidden_choice",
     "leakage",
     "load",
+    "load_design",
     "load_solution",
     "models",
     "parallel",

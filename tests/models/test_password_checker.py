@@ -6,8 +6,8 @@ import pytest
 from samples import KINDS, as_array
 
 import leakgames as lg
-from leakgames._games.game import data_of
 from leakgames._games.channels.base import LinearTerms, Mix
+from leakgames._games.game import data_of
 
 
 def skewed(bits):

@@ -10,6 +10,8 @@ from functools import singledispatch
 from itertools import pairwise
 from typing import Any
 
+from .._foundations.aliases import ByLabel, FilePath
+from .._foundations.channel import Channel
 from .._foundations.errors import InputError, brief
 from .._foundations.numbers import EPSILON, Number, exact_text, float_above, float_below
 from .._games.data import GameData
@@ -21,6 +23,7 @@ from .._solving.clock import Clock
 from .._solving.solver import Solver
 from .compare import Comparison
 from .curve import budget_of, joined, line_of, widest_gap
+from .design.result import Design
 from .frontier import Frontier, as_budget, unlimited_point
 from .repeated import repeated
 from .singles import singles
@@ -28,12 +31,12 @@ from .singles import singles
 _MOST_SEARCHES = 300
 
 
-def verify(game: Game, solution: Solution | Comparison | Frontier) -> Verdict:
+def verify(game: Game | Channel | ByLabel | FilePath, solution: Solution | Comparison | Frontier | Design) -> Verdict:
     """Recheck every figure of a result, by plain sums over the game.
 
     Args:
-        game: The game that was solved.
-        solution: What `solve`, `compare`, `frontier` or `load_solution` returned.
+        game: The game that was solved, or the source of a design.
+        solution: What `solve`, `compare`, `frontier` or `design` returned, or a saved one of those.
 
     Returns:
         True or false, with a `reason` that says what was proved or what is wrong.

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from .._foundations.aliases import ByLabel
-from .._foundations.labels import read_distribution
+from .._foundations.labels import Labels, read_distribution
 from .._foundations.measures import MeasureLike
+from .._foundations.numbers import Numbers
 from .._games.game import Game, as_game, data_of
 from .formats.arrays import read_npy, read_npz
 from .formats.grid import read_grid
@@ -48,14 +49,19 @@ def load(path: PathLike, *, prior: ByLabel | PathLike | None = None, measure: Me
     """
     with reading(path) as file:
         game = _READERS.get(suffix(file), _read_tabular)(file)
-    weights: Any = prior
-    if isinstance(prior, str) and prior == "uniform":
-        weights = read_distribution(None, game.secrets, "the prior")
-    elif isinstance(prior, str | os.PathLike):
-        weights = load_prior(prior, game.secrets)
+    weights = read_prior(prior, game.secrets) if isinstance(prior, str | os.PathLike) else prior
     if weights is None and measure is None:
         return game
     return as_game(data_of(game).restated(weights, measure))
+
+
+def read_prior(path: PathLike, secrets: Labels) -> Numbers:
+    """From a file, or the word "uniform"."""
+    return read_distribution(None, secrets, "the prior") if path == "uniform" else load_prior(path, secrets)
+
+
+def is_table(path: Path) -> bool:
+    return suffix(path) not in _READERS
 
 
 def _read_tabular(path: Path) -> Game:

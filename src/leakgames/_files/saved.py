@@ -7,15 +7,18 @@ from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from .._analyses.compare import Comparison
+from .._analyses.design.result import Design
 from .._analyses.frontier import Frontier
 from .._analyses.singles import Single
-from .._analyses.verify import solutions_in
+from .._analyses.verify import solutions_in, verify, verify_as_stated
 from .._foundations.errors import InputError, listing
 from .._games.kinds import KINDS
 from .._games.solution import Solution
+from .._games.verify import Verdict
 from .documents import check_format, fields, read_document
-from .formats import saved_solution
+from .formats import design, saved_solution
 from .formats.saved_solution import of_type, read_float, read_solution, unknown_keys
+from .load import load
 from .source import PathLike, reading
 
 
@@ -30,6 +33,7 @@ class Shape(NamedTuple):
     marks: Collection[str]  # any of these keys makes a file this shape
     keys: Collection[str]
     read: Callable[[Any], Saved]
+    verify: Callable[[PathLike, Any], Verdict] = lambda path, result: verify_as_stated(load(path), result)
 
 
 def load_solution(path: PathLike) -> Solution:
@@ -45,14 +49,45 @@ def load_solution(path: PathLike) -> Solution:
     >>> lg.load_solution("solution.json").sample() in ("12", "21")
     True
     """
-    result = load_saved(path).result
-    solutions = solutions_in(result) if isinstance(result, Solution | Comparison | Frontier) else []
+    result = _load(path)[1].result
+    if isinstance(result, Design):
+        raise InputError(f"{os.fspath(path)}: it is a design, not a solution. In Python, read it with load_design.")
+    solutions = solutions_in(result)
     if len(solutions) != 1:
         raise InputError(f"{os.fspath(path)}: it holds {len(solutions)} solutions, not one")
     return solutions[0]
 
 
-def load_saved(path: PathLike) -> Saved:
+def load_design(path: PathLike) -> Design:
+    """Read a saved design. Only its form is checked: use `verify` to check what it says.
+
+    Args:
+        path: A file that `save` or `design --json` wrote.
+
+    Returns:
+        The design, which can `sample` without its source. The keys of its table are text.
+
+    >>> lg.save(lg.design({"a": 1000, "b": 1040}, cap=1.05), "design.json")
+    >>> lg.load_design("design.json").table
+    {'a': 1040, 'b': 1040}
+    """
+    shape, saved = _load(path)
+    if not isinstance(saved.result, Design):
+        raise InputError(f"{os.fspath(path)}: it is a {shape.name}, not a design")
+    return saved.result
+
+
+def verify_file(source: PathLike, path: PathLike) -> Verdict:
+    shape, saved = _load(path)
+    verdict = shape.verify(source, saved.result)
+    if saved.flaw:
+        return Verdict(holds=False, reason=saved.flaw)
+    if verdict and saved.unread:
+        return Verdict(holds=True, reason=f"{verdict.reason}; added keys were not checked: {listing(saved.unread)}")
+    return verdict
+
+
+def _load(path: PathLike) -> tuple[Shape, Saved]:
     with reading(path, protect=False) as file:
         document = read_document(file, labels_typed=False)
         check_format(document)
@@ -64,8 +99,8 @@ def load_saved(path: PathLike) -> Saved:
     unread = [*(key for key in document if key not in {*shape.keys, "format"}), *saved.unread]
     foreign = [key for key in unread if any(key in other.keys for other in _SHAPES)]
     if foreign and not saved.flaw:
-        return Saved(saved.result, unread, f"the file has keys that no {shape.name} has there: {listing(foreign)}")
-    return saved._replace(unread=list(dict.fromkeys(unread)))
+        saved = saved._replace(flaw=f"the file has keys that no {shape.name} has there: {listing(foreign)}")
+    return shape, saved._replace(unread=list(dict.fromkeys(unread)))
 
 
 def _solution(document: Any) -> Saved:
@@ -116,7 +151,12 @@ def _exposure(document: dict[str, Any]) -> Saved:
     raise InputError("it holds the figures of exposure, which have no certificate. Run exposure again to check them.")
 
 
+def _design(document: dict[str, Any]) -> Saved:
+    return Saved(design.read_design(document), [])
+
+
 _SHAPES = [
+    Shape("design", ["table"], design.KEYS, _design, verify),
     Shape("solution", ["kind", "certificate"], saved_solution.KEYS, _solution),
     Shape("comparison", KINDS, KINDS, _comparison),
     Shape("exposure", ["redraw"], [], _exposure),

@@ -3,26 +3,26 @@
 Deployed systems depend on the keyed draw's bytes, which docs/deploying.md specifies, so they must never change.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import accumulate
 from numbers import Integral
-from typing import TypeVar
+from typing import Any
 
 from .aliases import Subject
 from .errors import InputError, brief
+from .labels import Label
 from .numbers import Number
-
-T = TypeVar("T")
 
 SHORTEST_KEY = 16  # bytes
 
 
-def draw(options: Sequence[tuple[T, Number]], key: bytes | str | None, subject: Subject | None) -> T:
-    """One of the options, each of which comes with its probability. Their order matters to a keyed draw."""
+def draw_label(mix: Mapping[Any, Number], key: bytes | str | None, subject: Subject | None) -> Label:
+    """The labels take their stretches of the unit interval in the order of their texts."""
+    labels: list[Label] = sorted(mix, key=str)
     point = _fresh_point() if key is None and subject is None else _keyed_point(key, subject)
-    ends = list(accumulate(Fraction(probability) for _, probability in options))
-    return next(option for (option, _), end in zip(options, ends) if point * ends[-1] < end)
+    ends = list(accumulate(Fraction(mix[label]) for label in labels))
+    return next(label for label, end in zip(labels, ends) if point * ends[-1] < end)
 
 
 def _fresh_point() -> Fraction:

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._foundations.aliases import Subject
 from .._foundations.display import Displayed
-from .._foundations.draws import draw
+from .._foundations.draws import draw_label
 from .._foundations.errors import InputError
 from .._foundations.labels import Label
 from .._foundations.numbers import Number, plain
@@ -79,8 +79,7 @@ class Solution(Displayed):
         {'12'}
         """
         mix = self.certificate.defence.labelled_against(self.defender, attack)
-        options: list[tuple[Label, Number]] = sorted(mix.items(), key=lambda entry: str(entry[0]))
-        return draw(options, key, subject)
+        return draw_label(mix, key, subject)
 
 
 def certified(game: GameData, problem: Problem, certificate: Certificate, stopped: str | None = None) -> Solution:

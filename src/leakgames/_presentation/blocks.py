@@ -23,6 +23,12 @@ class Table(NamedTuple):
 Block: TypeAlias = str | Table
 
 
+class Text(NamedTuple):
+    """Blocks that are the whole of a command's result."""
+
+    blocks: list[Block]
+
+
 def printable(label: object, most: int | None = None) -> str:
     """A label's text with its control codes spelt out, shortened in the middle if need be."""
     text = _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), str(label))

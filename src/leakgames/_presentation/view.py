@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from .._foundations.display import Displayed, as_html
 from .._foundations.errors import InputError, brief
-from .blocks import Block
+from .blocks import Block, Text
 from .html import render
 
 CHECK = "Check it yourself"  # the heading of a report's last section
@@ -28,6 +28,11 @@ def summary(result: object) -> list[Block]:
 @singledispatch
 def page(result: object) -> Page:
     raise InputError(f"there is no report on {brief(result)}")
+
+
+@summary.register
+def _as_it_is(text: Text) -> list[Block]:
+    return text.blocks
 
 
 @as_html.register

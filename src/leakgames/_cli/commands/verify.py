@@ -2,26 +2,15 @@
 
 from argparse import Namespace
 
-from ..._analyses.verify import verify_as_stated
-from ..._files.load import load
-from ..._files.saved import load_saved
-from ..._foundations.errors import listing
-from ..._games.verify import Verdict
+from ..._files.saved import verify_file
 from .. import flags
 from ..command import Answer, Argument, Command
 from ..workers import workers
 
 
 def run(given: Namespace) -> Answer:
-    saved = load_saved(given.solution)
     with workers(given.jobs, given.scheduler):
-        game = load(given.game)
-    if saved.flaw:
-        verdict = Verdict(holds=False, reason=saved.flaw)
-    else:
-        verdict = verify_as_stated(game, saved.result)
-    if verdict and saved.unread:
-        verdict = Verdict(holds=True, reason=f"{verdict.reason}; added keys were not checked: {listing(saved.unread)}")
+        verdict = verify_file(given.game, given.solution)
     return Answer(verdict, failure=None if verdict else f"{given.solution} was rejected")
 
 
@@ -29,12 +18,12 @@ COMMAND = Command(
     "verify",
     "recheck every figure of a saved result",
     [
-        flags.GAME,
-        Argument("solution", "what solve, compare or frontier printed with --json"),
+        Argument("game", "the game file, or the source of a design"),
+        Argument("solution", "what solve, compare, frontier or design printed with --json"),
         flags.JSON,
         *flags.WORKERS,
     ],
-    ["game.toml solution.json"],
+    ["game.toml solution.json", "site/ design.json"],
     run,
     lacking=[
         (

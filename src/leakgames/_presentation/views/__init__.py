@@ -3,6 +3,7 @@
 from . import (
     capacity,
     comparison,
+    design,
     estimate,
     evaluation,
     exposure,
@@ -17,6 +18,7 @@ from . import (
 __all__ = [
     "capacity",
     "comparison",
+    "design",
     "estimate",
     "evaluation",
     "exposure",

@@ -1,0 +1,27 @@
+"""What a random table leaks if it is drawn afresh and the attacker looks again."""
+
+import numpy as np
+
+from ..._games.channels.sparse import Sparse
+from ..._games.game import Game
+from ..exposure.exposure import Exposure, exposure
+from .padding import Table
+from .task import Task
+
+_LOOKS = (2, 5, 100)
+MOST_ENTRIES = 1_000_000
+
+
+def more_looks(task: Task, table: Table) -> Exposure | None:
+    """None if the table is too large for that to be quick."""
+    if len(table.rows) > MOST_ENTRIES:
+        return None
+    channels = [channel.tocoo() for channel in task.channels(table)]
+    attacks = np.repeat(np.arange(len(channels)), [channel.nnz for channel in channels])
+    if len(attacks) > MOST_ENTRIES:
+        return None
+    secrets, shown, chances = (np.concatenate([getattr(c, part) for c in channels]) for part in ("row", "col", "data"))
+    used, outputs = np.unique(shown, return_inverse=True)
+    shape = 1, len(channels), len(task.prior.floats), len(used)
+    held = Sparse(shape, (np.zeros_like(attacks), attacks, secrets.astype(int), outputs), chances, chances)
+    return exposure(Game(held, task.prior, task.measure), 0, _LOOKS)

@@ -1,0 +1,105 @@
+"""Padding objects of known sizes."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._foundations.columns import sparse_columns
+from ..._foundations.errors import InputError, brief
+from ..._foundations.labels import Labels, read_distribution, read_labels
+from ..._foundations.measures import read_measure
+from ..._foundations.numbers import Array, Numbers, as_array, read_numbers
+from ..._solving.clock import Clock
+from .methods import method_for
+from .padding import Certificate, Found, Padding, Table
+from .task import Task, as_sparse, last_within_cap
+from .terms import Terms
+
+_LARGEST_SIZE = 2**53  # beyond it, floats merge sizes that differ
+
+
+class Objects(NamedTuple):
+    names: Labels
+    sizes: Array  # floats
+    prior: Numbers | None = None
+
+
+def read_objects(source: Any) -> Objects:
+    """From a mapping {name: size} or a sequence of sizes."""
+    if not isinstance(source, Iterable) or isinstance(source, bytes | set):
+        raise InputError(f"a design starts from sizes, a file, a folder, a Channel or a Game, not {brief(source)}")
+    names = None
+    if hasattr(source, "items"):
+        pairs = list(source.items())
+        names, source = [name for name, _ in pairs], [size for _, size in pairs]
+    given = as_array(source, "the list of sizes", 1)
+    labels = read_labels(names, "the list of objects", len(given))
+    return checked(labels, read_numbers(given, lambda at: f"the size of {brief(labels[at[0]])}").floats)
+
+
+def checked(names: Labels, sizes: Array, prior: Numbers | None = None) -> Objects:
+    if sizes.min() < 0:
+        raise InputError(f"the size of {brief(names[sizes.argmin()])} is {sizes.min():g}, but cannot be negative")
+    if sizes.max() >= _LARGEST_SIZE:
+        name = brief(names[sizes.argmax()])
+        raise InputError(f"the size of {name} is {sizes.max():g}, and the limit is 2^53. Use a larger unit.")
+    return Objects(names, sizes + 0.0, prior)
+
+
+class ObjectTask(Task):
+    by_secret = True
+    sizes: Array
+    shown_sizes: Array
+
+    def __init__(self, objects: Objects, terms: Terms):
+        if terms.costs is not None:
+            raise InputError("a cost matrix needs a Channel as the source. For objects, that is the identity matrix.")
+        self.terms, self.names, self.sizes, self.random = terms, objects.names, objects.sizes, bool(terms.random)
+        self.prior = read_distribution(objects.prior if terms.prior is None else terms.prior, self.names, "the prior")
+        self.measure = read_measure("bayes" if terms.measure is None else terms.measure, self.names)
+        self.shown_sizes, self._own = np.unique(self.sizes, return_inverse=True)
+        whole = not (self.shown_sizes % 1).any()
+        self.shown = Labels(self.shown_sizes.astype(int if whole else float).tolist())
+        self._highest = last_within_cap(self.shown_sizes, terms)[self._own]
+        self._mean_size = math.fsum(self.prior.floats * self.sizes)
+        self._order = order = np.argsort(self._own, kind="stable")
+        allowance = None if terms.budget is None else float(terms.budget) * self._mean_size
+        self._padding = Padding(
+            self.shown_sizes, self._own[order], self._highest[order], self.prior.floats[order], allowance
+        )
+        self._method = method_for(self.measure, self.random, order)
+
+    def search(self, gap: float, clock: Clock) -> Found:
+        table, certificate = self._method.search(self._padding, gap, clock)
+        rows = self._order[table.rows]
+        entries = np.argsort(rows, kind="stable")
+        return Found(Table(rows[entries], table.shown[entries], table.chances[entries]), certificate)
+
+    def lower_bound(self, certificate: Certificate) -> float:
+        return self._method.lower_bound(self._padding, certificate)
+
+    def allows(self, table: Table) -> Array:
+        return np.asarray((self._own[table.rows] <= table.shown) & (table.shown <= self._highest[table.rows]))
+
+    def vulnerability(self, table: Table) -> float:
+        by_shown = np.argsort(table.shown, kind="stable")
+        secrets, shown = table.rows[by_shown], table.shown[by_shown]
+        joint = self.prior.floats[secrets] * table.chances[by_shown]
+        return float(self.measure.vulnerabilities(sparse_columns(np.zeros_like(shown), shown, secrets, joint), 1)[0])
+
+    def prices(self, table: Table) -> Array:
+        return np.asarray(self.shown_sizes[table.shown] - self.sizes[table.rows])
+
+    def mean_cost(self, table: Table, prices: Array) -> float:
+        added = float((self.prior.floats[table.rows] * table.chances * prices).sum())
+        if not self._mean_size:
+            return math.inf if added else 0.0
+        return added / self._mean_size
+
+    def cost_rounding(self, table: Table) -> float:
+        return 1e-13 * min(self.cost(table), 1e100)
+
+    def channels(self, table: Table) -> Sequence[Any]:
+        return [as_sparse(table, len(self.names))]

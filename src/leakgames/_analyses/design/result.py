@@ -1,0 +1,136 @@
+"""A designed defence, and the figures that its table and certificate give."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._foundations.aliases import Subject
+from ..._foundations.channel import Channel
+from ..._foundations.display import Displayed
+from ..._foundations.draws import draw_label
+from ..._foundations.errors import InputError, brief, suggestion
+from ..._foundations.labels import Label, Labels
+from ..._foundations.limits import require_memory
+from ..._foundations.numbers import Array
+from .padding import Certificate, Table
+from .task import Task
+from .terms import Terms
+
+STATUSES = ("optimal", "bounded", "time_limit", "interrupted")
+
+
+class Asked(NamedTuple):
+    terms: Terms
+    measure: str
+    by_secret: bool
+    task: Task | None  # None for a design that was loaded from a file
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design(Displayed):
+    """A table from what is true to what is shown, and the bounds that are proved for it.
+
+    Attributes:
+        table: {secret: shown}, or {secret: {shown: probability}} if it is random. For a channel or a game, its keys are
+            the true outputs.
+        value: The same as `upper`. Under "shannon" it is minus the entropy that is left, as in `solve`.
+        lower: No table of this form does better within the budget and the cap.
+        upper: What the best attacker gets against this table. For a random table, that is from one look.
+        status: "optimal" if the bounds are within the tolerance of each other. "bounded" if the search ended as planned
+            with a wider gap. Otherwise "time_limit" or "interrupted". The bounds hold under every status.
+        cost: Mean shown / mean true - 1, or the mean cost under a cost matrix. With inputs, the highest of these.
+        problem: What was asked. Its insides are private; `save` writes them as JSON.
+        certificate: What `verify` checks `lower` by. Its insides are private too.
+    """
+
+    table: dict[Any, Any] = field(repr=False)
+    value: float
+    lower: float
+    upper: float
+    status: str
+    cost: float
+    problem: Asked = field(repr=False, compare=False)
+    certificate: Certificate = field(repr=False, compare=False)
+
+    @cached_property
+    def channel(self) -> Channel:
+        """The table as a channel, with a row for each of its keys and a column for each thing that it shows."""
+        rows = [row_of(entry) for entry in self.table.values()]
+        shown = list(dict.fromkeys(label for row in rows for label in row))
+        if all(isinstance(label, int | float) for label in shown):
+            shown.sort()
+        require_memory(32 * len(rows) * len(shown), "this table as a dense matrix")
+        columns, matrix = {label: index for index, label in enumerate(shown)}, np.zeros((len(rows), len(shown)))
+        for index, row in enumerate(rows):
+            matrix[index, [columns[label] for label in row]] = list(row.values())
+        return Channel(matrix, self.table, shown)
+
+    @cached_property
+    def _names(self) -> Labels:
+        return Labels(self.table)
+
+    def sample(self, secret: Label, *, key: bytes | str | None = None, subject: Subject | None = None) -> Label:
+        """What to show for a secret.
+
+        Args:
+            secret: A key of `table`.
+            key: At least 16 secret, random bytes. Without it, a random table draws afresh on each call.
+            subject: Whom the draw is for. One key and subject always get the same result. It must name the user as
+                well as the secret.
+
+        Returns:
+            The size to pad to, or whatever else the table shows.
+
+        >>> lg.design({"a": 1000, "b": 1040}, cap=1.05).sample("a")
+        1040
+        """
+        position = self._names.find(secret)
+        if position is None:
+            raise InputError(
+                f"the table has no entry for {brief(secret)}. {suggestion(secret, self.table)} "
+                "An object that was added later needs a new design."
+            )
+        return draw_label(row_of(self.table[self._names[position]]), key, subject)
+
+
+def row_of(entry: Any) -> dict[Any, float]:
+    return entry if isinstance(entry, dict) else {entry: 1.0}
+
+
+class Figures(NamedTuple):
+    lower: float
+    upper: float
+    cost: float
+    optimal: bool
+    rounding: float  # how far each bound has been moved outward, at least
+
+
+def figures(task: Task, table: Table, certificate: Certificate) -> Figures:
+    value = task.vulnerability(table)
+    rounding = task.rounding(value, table)
+    upper = min(value + rounding, task.measure.ceiling)
+    without_watching = task.measure.prior_vulnerability(task.prior.floats)
+    assert without_watching is not None
+    lower = max(task.lower_bound(certificate), float(without_watching)) - rounding
+    cost = task.cost(table)
+    if task.terms.budget is not None and cost <= task.terms.budget + task.cost_rounding(table):
+        cost = min(cost, float(task.terms.budget))
+    return Figures(lower, upper, cost, upper - lower <= task.terms.tolerance * task.measure.scale, rounding)
+
+
+def labelled(task: Task, table: Table) -> dict[Any, Any]:
+    shown = [task.shown[column] for column in table.shown.tolist()]
+    if not task.random:
+        return dict(zip(task.names, shown))
+    chances, ends = table.chances.tolist(), np.cumsum(np.bincount(table.rows)).tolist()
+    spans = map(slice, [0, *ends], ends)
+    return {name: dict(zip(shown[span], chances[span])) for name, span in zip(task.names, spans)}
+
+
+def normalised(table: Table) -> Table:
+    totals: Array = np.bincount(table.rows, table.chances)
+    return table._replace(chances=table.chances / totals[table.rows])

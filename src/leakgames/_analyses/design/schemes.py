@@ -1,0 +1,44 @@
+"""Well-known ways to pad, as yardsticks for a design."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._foundations.numbers import Array
+from .padding import Table
+from .task import Task
+
+
+class Yardstick(NamedTuple):
+    name: str
+    value: float
+    cost: float
+    shown: Array  # the size of each row
+
+
+def power_of_two(sizes: Array) -> Array:
+    mantissas, exponents = np.frexp(sizes)
+    return np.where(mantissas <= 0.5, sizes, np.ldexp(1.0, exponents))
+
+
+def padme(sizes: Array) -> Array:
+    """Of Nikitin et al. (2019): a size keeps no more bits than it takes to write its exponent."""
+    exponents = np.maximum(np.frexp(sizes)[1] - 1, 0)
+    steps = np.ldexp(1.0, exponents - np.frexp(exponents)[1])
+    return np.asarray(np.ceil(sizes / steps) * steps)
+
+
+def yardsticks(task: Task) -> list[Yardstick]:
+    """There are none under a cost matrix. Padmé is defined for whole numbers alone."""
+    if task.sizes is None:
+        return []
+    schemes: dict[str, Callable[[Array], Array]] = {"no padding": np.asarray, "powers of two": power_of_two}
+    if not (task.sizes % 1).any():
+        schemes["Padmé"] = padme
+    found = []
+    for name, scheme in schemes.items():
+        shown = scheme(task.sizes)
+        table = Table(np.arange(len(shown)), np.unique(shown, return_inverse=True)[1], np.ones(len(shown)))
+        found.append(Yardstick(name, task.vulnerability(table), task.mean_cost(table, shown - task.sizes), shown))
+    return found

@@ -1,0 +1,47 @@
+"""leakgames design"""
+
+from argparse import Namespace
+
+from ..._files.design import design
+from .. import flags, values
+from ..command import Answer, Argument, Command
+from ..workers import workers
+
+
+def run(given: Namespace) -> Answer:
+    options = flags.options(given, "measure", "budget", "cap", "random", "tolerance", "time_limit")
+    with workers(given.jobs, given.scheduler):
+        found = design(given.source, values.prior(given.prior), **options)
+    return Answer(found, [found.status], found.upper)
+
+
+COMMAND = Command(
+    "design",
+    "design the padding that leaks least for its cost",
+    [
+        Argument("source", "a folder, a table of name, size and perhaps weight, or a game file with one version"),
+        Argument("--budget", "the most that padding may add on average: 0.05 or 5%%", metavar="B"),
+        Argument("--cap", "the most that shown / true may be for any object: 1.1 allows 10%% more", metavar="C"),
+        Argument(
+            "--random",
+            "draw each size at random: better for one look, worse for many",
+            action="store_true",
+            default=None,
+        ),
+        flags.MEASURE,
+        flags.PRIOR,
+        flags.TOLERANCE,
+        flags.TIME_LIMIT,
+        flags.GATE,
+        *flags.OUTPUTS,
+        *flags.WORKERS,
+    ],
+    ["site/ --budget 0.05 --csv table.csv", "sizes.csv --cap 1.1 --random --report padding.html"],
+    run,
+    lacking=[
+        ([flags.EXACT], "tables are found in floats, and their bounds are rounded outward"),
+        ([flags.COST_WEIGHT], "its proof is for a limit on the cost, so give --budget or --cap"),
+        ([flags.KIND, flags.RULE], "the attacker sees only what the table shows, which is game IV"),
+        (flags.RUNS, "a fixed table holds for any number of runs, and a random one says what more runs give"),
+    ],
+)

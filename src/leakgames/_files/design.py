@@ -1,0 +1,93 @@
+"""`design`, whose source may be a file or a folder."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from .._analyses.design.objects import Objects, read_objects
+from .._analyses.design.result import Design
+from .._analyses.design.run import Source, check_design, find_design
+from .._analyses.design.terms import read_terms
+from .._analyses.verify import check
+from .._foundations.aliases import ByLabel, Matrix, Numeric
+from .._foundations.channel import Channel
+from .._foundations.measures import MeasureLike
+from .._foundations.numbers import Array
+from .._games.game import Game
+from .._solving.clock import Clock
+from .formats.sizes import read_folder, read_sizes
+from .load import is_table, load, read_prior
+from .source import PathLike, reading
+
+DesignSource: TypeAlias = Mapping[Any, Numeric] | Sequence[Numeric] | Array | Channel | Game | PathLike
+
+
+class _Unstated(str):
+    """A default that can be told from the same text, typed."""
+
+
+_BAYES = _Unstated("bayes")
+
+
+def design(
+    source: DesignSource,
+    prior: ByLabel | PathLike | None = None,
+    measure: MeasureLike = _BAYES,
+    *,
+    budget: Numeric | None = None,
+    cap: Numeric | None = None,
+    random: bool | None = None,
+    cost: Matrix | None = None,
+    tolerance: float | None = None,
+    time_limit: float | None = None,
+) -> Design:
+    """The table from true to shown sizes that leaks least for its cost, with a proof of how near the best it is.
+
+    Args:
+        source: Sizes or times, as {name: size}, a sequence, a folder, or a table of name, size and perhaps weight.
+            Or a `Channel`, or a `Game` with one version, whose outputs are then post-processed.
+        prior: How likely each secret is. By default it is the source's own, or else uniform.
+        measure: What counts as the attacker's success. By default it is a game's own, or else "bayes".
+        budget: The most that mean shown / mean true - 1 may be, for each input. 0.05 allows 5% more.
+        cap: The most that shown / true may be, for each object or output.
+        random: Whether an object may be shown as one of several sizes. That leaks less in one look, and more in many.
+            The table for a channel or a game is always random.
+        cost: For a channel or a game, what it costs to show each output (a row) as 0, 1, ... (a column). `inf` forbids
+            a pair. The budget is then in these units.
+        tolerance: The largest gap between the bounds that counts as optimal, times the largest gain. 1e-9 by default.
+        time_limit: Seconds after which the search stops. Ctrl-C stops it too. The table is valid all the same.
+
+    Returns:
+        The table, with its value, cost and bounds.
+
+    >>> found = lg.design({"a": 1000, "b": 1040, "c": 2000, "d": 2050}, budget=0.02)
+    >>> found.table, round(found.value, 6), found.status
+    ({'a': 1040, 'b': 1040, 'c': 2050, 'd': 2050}, 0.5, 'optimal')
+    """
+    clock = Clock(time_limit)
+    stated = None if measure is _BAYES else measure
+    terms = read_terms(budget, cap, random, stated, prior, cost, tolerance)
+    held = _in_memory(source)
+    if isinstance(prior, str | os.PathLike):
+        terms = replace(terms, prior=read_prior(prior, held.names if isinstance(held, Objects) else held.secrets))
+    return find_design(held, terms, clock)
+
+
+@check.register
+def _check(result: Design, source: Any) -> str:
+    return check_design(result, _in_memory(source))
+
+
+def _in_memory(source: Any) -> Source:
+    if isinstance(source, Channel | Game):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        return read_objects(source)
+    with reading(source) as path:
+        if path.is_dir():
+            return read_folder(path)
+        objects = read_sizes(path) if is_table(path) else None
+    return objects or load(source)

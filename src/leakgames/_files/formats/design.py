@@ -1,0 +1,107 @@
+"""A design as JSON, and read back. Only its form is checked here; `verify` checks what it says."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._analyses.design.result import Asked, Design, row_of
+from ..._analyses.design.terms import read_terms
+from ..._foundations.errors import InputError, brief
+from ..._foundations.measures.base import Measure
+from ..._foundations.numbers import Array, Numbers, fraction_text
+from ..documents import FORMAT, as_label, fields
+from ..writers import json_number
+from .saved_solution import of_type, read_float
+from .solution import typed_labels
+
+_FIGURES = ["value", "lower", "upper", "cost"]
+_PROBLEM = ["keyed_by", "random", "measure", "budget", "cap", "prior", "costs", "tolerance"]
+KEYS = ["status", *_FIGURES, "table", "labels", "problem", "certificate"]
+
+
+def design_document(design: Design) -> dict[str, Any]:
+    terms = design.problem.terms
+    shown = {label for entry in design.table.values() for label in row_of(entry)}
+    return {
+        "format": FORMAT,
+        "status": design.status,
+        **{name: getattr(design, name) for name in _FIGURES},
+        "table": {str(name): _entry_document(entry) for name, entry in design.table.items()},
+        "labels": typed_labels(sorted(shown, key=str)) if terms.random else {},
+        "problem": {
+            "keyed_by": "secret" if design.problem.by_secret else "output",
+            "random": terms.random,
+            "measure": terms.measure.as_written() if isinstance(terms.measure, Measure) else terms.measure,
+            "budget": None if terms.budget is None else fraction_text(terms.budget),
+            "cap": None if terms.cap is None else fraction_text(terms.cap),
+            "prior": terms.prior.floats.tolist() if isinstance(terms.prior, Numbers) else terms.prior,
+            "costs": None if terms.costs is None else [list(map(json_number, row)) for row in terms.costs],
+            "tolerance": terms.tolerance,
+        },
+        "certificate": {name: np.asarray(array).tolist() for name, array in design.certificate.items()},
+    }
+
+
+def _entry_document(entry: Any) -> Any:
+    return {str(shown): chance for shown, chance in entry.items()} if isinstance(entry, dict) else entry
+
+
+def read_design(document: dict[str, Any]) -> Design:
+    fields(document, "the design", KEYS, None)
+    typed = {text: as_label(label, "a label") for text, label in of_type(document["labels"], dict, "labels").items()}
+    if any(str(label) != text for text, label in typed.items()):
+        raise InputError("labels has a label that does not match its text")
+    entries = of_type(document["table"], dict, "table").items()
+    arrays = of_type(document["certificate"], dict, "certificate").items()
+    return Design(
+        table={name: _entry(name, entry, typed) for name, entry in entries},
+        value=read_float(document["value"], "value"),
+        lower=read_float(document["lower"], "lower"),
+        upper=read_float(document["upper"], "upper"),
+        status=of_type(document["status"], str, "status"),
+        cost=read_float(document["cost"], "cost"),
+        problem=_asked(fields(document["problem"], "problem", _PROBLEM, [])),
+        certificate={name: _array(name, numbers) for name, numbers in arrays},
+    )
+
+
+def _entry(name: str, entry: Any, typed: dict[str, Any]) -> Any:
+    if type(entry) in (int, float):
+        return entry
+    if not isinstance(entry, dict) or not entry or not all(_is_chance(chance) for chance in entry.values()):
+        raise InputError(f"the table's entry for {brief(name)} cannot be {brief(entry)}")
+    row = {typed.get(shown, shown): chance for shown, chance in entry.items()}
+    if len(row) < len(entry):
+        raise InputError(f"the table's entry for {brief(name)} names one size twice")
+    return row
+
+
+def _is_chance(value: Any) -> bool:
+    return type(value) in (int, float) and 0 < value <= 1
+
+
+def _asked(given: dict[str, Any]) -> Asked:
+    if given["keyed_by"] not in ("secret", "output"):
+        raise InputError(f"problem.keyed_by cannot be {brief(given['keyed_by'])}")
+    measure = of_type(given["measure"], str | dict, "problem.measure")
+    terms = read_terms(
+        given["budget"],
+        given["cap"],
+        of_type(given["random"], bool, "problem.random"),
+        measure,
+        of_type(given["prior"], list | None, "problem.prior"),
+        of_type(given["costs"], list | None, "problem.costs"),
+        read_float(given["tolerance"], "problem.tolerance"),
+    )
+    name = measure if isinstance(measure, str) else str(next(iter(measure), ""))
+    return Asked(terms, name, given["keyed_by"] == "secret", None)
+
+
+def _array(name: str, numbers: Any) -> Array:
+    try:
+        array = np.array(numbers)
+    except ValueError:  # rows of different lengths
+        array = np.array(None)
+    if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
+        raise InputError(f"the certificate's {brief(name)} must hold finite numbers, not {brief(numbers)}")
+    return array

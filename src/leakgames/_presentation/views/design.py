@@ -1,0 +1,182 @@
+"""A designed table."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from ..._analyses.design.looks import more_looks
+from ..._analyses.design.result import Design, row_of
+from ..._analyses.design.run import by_position
+from ..._analyses.design.schemes import yardsticks
+from ..._analyses.design.task import Task
+from ..._analyses.exposure.exposure import ExposurePoint
+from ..._files.formats.design import design_document
+from ..._files.writers import document, inert, rows
+from ..blocks import MOST_ROWS, Block, Table, counted, printable
+from ..pictures import picture
+from ..plots.designs import true_against_shown
+from ..strategies import heaviest
+from ..view import CHECK, Page, page, summary
+from ..words import STOPPED, Scale, cost_text, percent, scale_of
+
+document.register(Design, design_document)
+
+
+@summary.register
+def _summary(design: Design) -> list[Block]:
+    return [_lead(design), *_looking_again(design), *_beside_others(design), _excerpt(design), _proof(design)]
+
+
+@page.register
+def _page(design: Design) -> Page:
+    task = design.problem.task
+    assert task is not None
+    pictures = []
+    if task.sizes is not None and task.shown_sizes is not None:
+        drawn = task.sizes, task.shown_sizes, by_position(task, design.table), yardsticks(task)
+        caption = "True against shown size. The attacker cannot tell apart the dots on one level."
+        pictures.append(picture(caption, 4, lambda ax: true_against_shown(*drawn, ax)))
+    export = "To get the whole table, add --csv table.csv to the first command below."
+    return Page(
+        None,
+        {
+            "Recommendation": [_lead(design), *_looking_again(design), *_beside_others(design)],
+            "The table": [*pictures, _excerpt(design), export],
+            "Assumptions": [_assumptions(task)],
+            CHECK: [_proof(design)],
+        },
+    )
+
+
+@rows.register
+def _rows(design: Design) -> Iterator[list[Any]]:
+    if not design.problem.by_secret:
+        yield ["output", "shown", "probability"]
+        for output, entry in design.table.items():
+            yield from ([inert(output), inert(shown), chance] for shown, chance in entry.items())
+        return
+    sizes = _sizes(design)
+    yield ["name", "size", "shown", "probability"]
+    for name, entry in design.table.items():
+        yield from ([inert(name), sizes.get(name, ""), shown, chance] for shown, chance in row_of(entry).items())
+
+
+def _sizes(design: Design) -> dict[Any, float]:
+    task = design.problem.task
+    if task is None or task.sizes is None:
+        return {}
+    return {name: int(size) if size.is_integer() else size for name, size in zip(task.names, task.sizes.tolist())}
+
+
+def _cost(design: Design, cost: float) -> str:
+    return cost_text(cost, "%" if design.problem.terms.costs is None else None)
+
+
+def _lead(design: Design) -> str:
+    problem, scale = design.problem, scale_of(design.problem.measure)
+    count = counted(len(design.table), "object" if problem.by_secret else "output")
+    if not problem.terms.random:
+        opening = f"Pad the {count} by this fixed table, against an attacker who watches any number of runs."
+    else:
+        verb = "Pad" if problem.terms.costs is None else "Replace"
+        opening = f"{verb} the {count} at random by this table, against an attacker who watches one run."
+    beside = ""
+    if problem.task and (before := problem.task.measure.prior_vulnerability(problem.task.prior.floats)) is not None:
+        beside = f" ({scale.short(before)} without watching)"
+        if problem.measure == "shannon":
+            beside = f" ({scale.short(before)} without watching, so {max(0, design.value - before):.4g} bits leak)"
+    spending = "It adds" if problem.terms.costs is None else "It costs"
+    return (
+        f"{opening} The best attacker then {scale.says(design.value)}{beside}. "
+        f"{spending} {_cost(design, design.cost)} on average."
+    )
+
+
+def _looking_again(design: Design) -> list[str]:
+    if not design.problem.terms.random:
+        return []
+    task, scale = design.problem.task, scale_of(design.problem.measure)
+    text = "That holds for one look. If each run draws afresh, more looks reveal more"
+    if task and (found := more_looks(task, by_position(task, design.table))):
+        sampled = any(point.sampled for point in found.points)
+        figures = [f"{_between(scale, point)} after {point.runs}" for point in found.points]
+        text += f": {', '.join(figures)}{f' (with {percent(found.confidence)} confidence)' if sampled else ''}"
+    if not design.problem.by_secret:
+        return [f"{text}."]
+    return [f"{text}. To prevent that, use a fixed table, or keep each draw for its user and object with a key."]
+
+
+def _between(scale: Scale, point: ExposurePoint) -> str:
+    ends = sorted([point.lower, point.upper], key=scale.shown)
+    return " to ".join(dict.fromkeys(map(scale.short, ends)))
+
+
+def _beside_others(design: Design) -> list[Table]:
+    others = yardsticks(design.problem.task) if design.problem.task else []
+    if not others:
+        return []
+    scale = scale_of(design.problem.measure)
+    lines = [["this table", _cost(design, design.cost), scale.short(design.value)]]
+    lines += [[other.name, _cost(design, other.cost), scale.short(other.value)] for other in others]
+    return [Table("Beside other ways to pad", ["padding", "adds", scale.name], lines)]
+
+
+def _excerpt(design: Design) -> Table:
+    task, sizes = design.problem.task, _sizes(design)
+    names, which = list(islice(design.table, MOST_ROWS)), "first"
+    if task and task.by_secret and len(design.table) > MOST_ROWS and task.prior.floats.min() < task.prior.floats.max():
+        likeliest = heapq.nlargest(MOST_ROWS, range(len(task.names)), key=task.prior.floats.__getitem__)
+        names, which = [task.names[row] for row in likeliest], "likeliest"
+    lines = [[printable(name, 40), _shown(design.table[name])] for name in names]
+    headers = ["object" if design.problem.by_secret else "output", "shown as"]
+    if sizes and design.problem.by_secret:
+        headers.insert(1, "size")
+        for line, name in zip(lines, names):
+            line.insert(1, str(sizes[name]))
+    left_out = ""
+    if len(names) < len(design.table):
+        left_out = f"Shown: the {which} {len(names)} of {len(design.table):,}. The JSON and CSV forms have them all."
+    return Table("The table", headers, lines, len(headers) if design.problem.terms.random else 1, left_out)
+
+
+def _shown(entry: Any) -> str:
+    if not isinstance(entry, dict):
+        return str(entry)
+    entries = heaviest(entry)
+    text = ", ".join(f"{printable(shown, 20)} ({percent(chance)})" for shown, chance in entries[:2])
+    return f"{text} and {len(entries) - 2:,} more" if len(entries) > 2 else text
+
+
+def _proof(design: Design) -> str:
+    terms, scale = design.problem.terms, scale_of(design.problem.measure)
+    limits = []
+    if terms.budget is not None:
+        limits.append(f"a budget of {_cost(design, float(terms.budget))}")
+    if terms.cap is not None:
+        limits.append(f"a cap of {float(terms.cap):.10g}")
+    rivals = f"{'random' if terms.random else 'fixed'} tables within {' and '.join(limits)}"
+    value = f"the {scale.name} is {scale.full(design.value)}{scale.unit}"
+    if design.status == "optimal":
+        return f"Proved optimal among {rivals}: {value}, to within {scale.margin(design.upper - design.lower)}."
+    opening = f"{STOPPED[design.status]}, so a" if design.status in STOPPED else "A"
+    return (
+        f"{opening} better table may exist. With this one, {value}. "
+        f"It is proved that no {rivals} do better than {scale.full(design.lower)}{scale.unit}."
+    )
+
+
+def _assumptions(task: Task) -> list[str]:
+    uniform = task.prior.floats.min() == task.prior.floats.max()
+    found = [
+        "The attacker sees nothing of the secret but what the table shows.",
+        "The attacker knows the table, and how likely each secret is.",
+        "All secrets are equally likely." if uniform else "The secrets are as likely as the given weights say.",
+    ]
+    if not task.by_secret:
+        return [*found, "The attacker picks its best input, and the budget holds for each input."]
+    return [
+        *found,
+        "Objects are fetched one at a time. The sizes of objects that are fetched together can tell more.",
+        "The objects stay as they are. One that is added or changed needs a new design.",
+    ]
