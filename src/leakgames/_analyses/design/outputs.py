@@ -86,7 +86,7 @@ def _require_suitable(game: GameData, terms: Terms) -> None:
         )
     if terms.random is False:
         raise InputError(
-            "the table for a channel or a game is always random. For a fixed one, give each secret's size."
+            "the table for a channel or a game is always random. For a fixed one, give objects' sizes."
         )
     if terms.costs is not None and len(terms.costs) != outputs:
         raise InputError(f"the cost matrix has {len(terms.costs)} rows, but needs one for each of {outputs} outputs")
