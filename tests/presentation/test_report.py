@@ -31,16 +31,20 @@ def browser():
         ("solve game.toml --measure epsilon", "Always run version"),
         ("solve game.toml --kind VIm --exact --measure guessing", "Draw one of these"),
         ("solve game.toml --runs 2 --measure shannon", "Run these"),
-        ("compare game.toml", "Run these 2 versions at random"),
-        ("frontier game.toml", "Run these 2 versions at random"),
+        ("compare game.toml", "If the choice of version stays hidden"),
+        ("frontier game.toml", "At the least cost"),
+        ("design sizes.csv --budget 0.1", "Pad the 3 objects by this fixed table"),
+        ("design sizes.csv --cap 1.5 --random --measure shannon", "Pad the 3 objects at random"),
         ("estimate log.csv", "No leak was found"),
-        (f"frontier {shlex.quote(str(ROOT / 'examples/padding.py'))} --error 0.01", "Run these"),
+        ("frontier padding.py --error 0.01", "At the least cost, 0% more traffic"),
     ],
     ids=lambda text: text[:30],
 )
 def test_the_page(arguments, opening, browser, run, write, tmp_path, monkeypatch):
     monkeypatch.chdir(write("game.toml", GAME).parent)
     write("log.csv", LOG)
+    write("sizes.csv", f"name,size\n{LABEL},100\nb,120\nc,160")
+    shutil.copy(ROOT / "examples/padding.py", tmp_path)
     assert run(*shlex.split(arguments), "--report", "report.html")[0] == 0
     for width in (1100, 360):
         page, events = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
@@ -54,12 +58,9 @@ def test_the_page(arguments, opening, browser, run, write, tmp_path, monkeypatch
         assert page.locator("figure").count() >= 1
         assert "padding" in arguments or LABEL in page.inner_text("body")
         headings = page.locator("h2").all_inner_texts()
-        assert headings[2:] == [
-            "The best attack",
-            "If the attacker learns which version ran",
-            "Assumptions",
-            "Check it yourself",
-        ]
+        assert headings[-2:] == ["Assumptions", "Check it yourself"]
+        if arguments.startswith(("solve", "compare")):
+            assert headings[-4:-2] == ["The best attack", "If the attacker learns which version ran"]
         commands = page.inner_text("pre").splitlines()
         page.close()
     if len(commands) == 2:
