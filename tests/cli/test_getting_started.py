@@ -89,7 +89,10 @@ def test_a_report_holds_no_path_and_needs_no_back_end(command, tmp_path):
 def test_a_full_disk(flags):
     with open("/dev/full", "w") as full:
         done = subprocess.run([*COMMAND, "solve", GAME, *flags], stdout=full, stderr=subprocess.PIPE, text=True)
-        assert (done.returncode, done.stderr) == (4, "error: cannot write to standard output: No space left on device\n")
+        assert (done.returncode, done.stderr) == (
+            4,
+            "error: cannot write to standard output: No space left on device\n",
+        )
         assert subprocess.run([*COMMAND, "solve", GAME, *flags], stdout=full, stderr=full).returncode not in (0, 1)
 
 

@@ -106,7 +106,13 @@ def holds(game, document):
 
 @pytest.mark.parametrize(
     "command",
-    ["solve --budget 1.5", "solve --exact --budget 1.5", "solve --cost-weight 0.02", "solve --time-limit 0", "frontier"],
+    [
+        "solve --budget 1.5",
+        "solve --exact --budget 1.5",
+        "solve --cost-weight 0.02",
+        "solve --time-limit 0",
+        "frontier",
+    ],
 )
 def test_two_or_three_edits(command, game, run):
     name, *flags = command.split()
@@ -186,7 +192,7 @@ def test_an_exact_solution_of_any_length(run, write):
     source = """
 from fractions import Fraction
 import leakgames as lg
-tiny = [Fraction(1, 7 ** (900 + 13 * n) + n) for n in range(8)]
+tiny = [Fraction(1, 7 ** (5200 + 13 * n) + n) for n in range(8)]
 rows = [[[p, 1 - p] if n % 3 else [1 - p, p] for p in tiny[n : n + 2]] for n in range(0, 8, 2)]
 game = lg.Game([rows[:2], rows[2:]], [Fraction(1, 2) + tiny[0], Fraction(1, 2) - tiny[0]])
 """

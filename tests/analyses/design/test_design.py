@@ -147,7 +147,13 @@ def test_edits_are_rejected(measure, random, run, write):
         table | {"f": 1140 if random else {"1140": 1.0}},
     ]:
         assert status(table=edited) == 1, edited
-    for change in [{"budget": "1/1000"}, {"budget": "1/10"}, {"cap": "1"}, {"random": not random}, {"measure": "tries:2"}]:
+    for change in [
+        {"budget": "1/1000"},
+        {"budget": "1/10"},
+        {"cap": "1"},
+        {"random": not random},
+        {"measure": "tries:2"},
+    ]:
         assert status(problem=problem | change) == 1, change
     assert status(certificate={}) != 0
     assert run("verify", write("other.csv", TABLE.replace("1050", "1051")), write("d.json", json.dumps(honest)))[0] == 1

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from ..._foundations.labels import Labels
+from ..._games.axes import Axes
 from ..._games.channels.sparse import Sparse
-from ..._games.game import Game
+from ..._games.data import GameData
+from ..._games.game import as_game
 from ..exposure.exposure import Exposure, exposure
 from .padding import Table
 from .task import Task
@@ -24,4 +27,5 @@ def more_looks(task: Task, table: Table) -> Exposure | None:
     used, outputs = np.unique(shown, return_inverse=True)
     shape = 1, len(channels), len(task.prior.floats), len(used)
     held = Sparse(shape, (np.zeros_like(attacks), attacks, secrets.astype(int), outputs), chances, chances)
-    return exposure(Game(held, task.prior, task.measure), 0, _LOOKS)
+    axes = Axes(*(Labels(range(size)) for size in shape))
+    return exposure(as_game(GameData(axes, held, task.prior, task.measure)), 0, _LOOKS)
