@@ -100,3 +100,17 @@ def test_an_unexpected_exception(run, monkeypatch):
     monkeypatch.setattr("leakgames._solving.solver.Solver.solve", lambda *_: 1 / 0)
     status, output, errors = run("solve", GAME)
     assert (status, output, "ZeroDivisionError" in errors, "Traceback" in errors) == (4, "", True, False)
+
+
+def test_a_models_prints_stay_out_of_the_result(run, write):
+    source = """
+import leakgames as lg
+class Chatty(lg.models.Model):
+    defender = attacker = secrets = outputs = [0, 1]
+    def channel(self, defence, attack):
+        print("asked")
+        return [[1, 0], [0, 1]]
+game = lg.Game(Chatty())
+"""
+    _, output, errors = run("solve", write("model.py", source), "--json")
+    assert (json.loads(output)["value"], "asked" in errors) == (1, True)

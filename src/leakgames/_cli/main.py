@@ -5,6 +5,7 @@ import os
 import sys
 import traceback
 from argparse import Namespace
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from .._files.save import check_output, write_file
@@ -63,17 +64,18 @@ def _run(command: Command, given: Namespace, arguments: list[str], messages: Mes
     limit = None if gate is None else fraction(gate, "--max-vulnerability")
     files = files_of(command, given)
     _check_outputs(page, table, [*files, getattr(given, "prior", None)])
-    answer = command.run(given)
-    text = as_json(answer.result) if getattr(given, "json", False) else as_text(summary(answer.result))
+    with redirect_stdout(sys.stderr):  # a user's model may print
+        answer = command.run(given)
+        shown = as_json(answer.result) if getattr(given, "json", False) else summary(answer.result)
     messages.clear()
-    _print(text)
+    _print(shown if isinstance(shown, str) else as_text(shown))
     if "interrupted" in answer.statuses:
         return INTERRUPTED
     if table:
         write_file(table, as_csv(answer.result))
     if page:
         check = f"{to_share(['verify', files[0]])} solution.json"
-        with listening(None):
+        with listening(None), redirect_stdout(sys.stderr):
             write_file(page, report(answer.result, Path(files[0]).stem, to_share(arguments), check))
         messages.say(f"Wrote {page}.")
     if answer.failure:
