@@ -88,5 +88,5 @@ def test_the_public_names_explain_themselves(name, value):
 
 def test_heavy_libraries_wait_until_they_are_used():
     heavy = "scipy", "highspy", "flint", "matplotlib", "pyarrow", "jinja2", "rich", "distributed", "sklearn"
-    code = f"import sys, leakgames._cli.main; print([name for name in {heavy} if name in sys.modules])"
+    code = f"import sys, leakgames._cli.main; from leakgames import *; print(list(set({heavy}) & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"

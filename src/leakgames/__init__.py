@@ -1,79 +1,26 @@
-"""Which random mix of a system's versions leaks least, what it costs, what the best attack is, and a proof."""
+"""Does a system leak, which defence leaks least for its cost, and does that hold if the attacker keeps watching?
 
-from . import models, plots
-from ._analyses.capacity import Capacity, capacity
-from ._analyses.compare import Comparison, compare
-from ._analyses.design.result import Design
-from ._analyses.estimation.result import Estimate
-from ._analyses.evaluate import Evaluation, evaluate
-from ._analyses.exposure.exposure import Exposure, ExposurePoint, exposure
-from ._analyses.frontier import Frontier, frontier
-from ._analyses.refines import Refinement, refines
-from ._analyses.repeated import repeated
-from ._analyses.verify import verify
-from ._files.design import design
-from ._files.load import load
-from ._files.logs.estimate import estimate
-from ._files.save import save
-from ._files.saved import load_design, load_solution
-from ._foundations.algebra import cascade, equivalent, hidden_choice, parallel, visible_choice
-from ._foundations.channel import Channel
-from ._foundations.errors import InputError
-from ._foundations.leakage import Leakage, leakage
-from ._foundations.measures.convex import Convex
-from ._foundations.measures.epsilon import Epsilon
-from ._foundations.measures.linear import Gain
-from ._foundations.version import __version__
-from ._games.game import Game
-from ._games.programs.chance import choose, flip
-from ._games.solution import Solution
-from ._games.verify import Verdict
-from ._presentation import views as _views  # noqa: F401 (the results' views register themselves)
-from ._solving.solve import solve
+Start with `estimate` for a log, `design` for sizes to pad, and `Game` and `solve` for a program with several versions.
+"""
 
-__all__ = [
-    "Capacity",
-    "Channel",
-    "Comparison",
-    "Convex",
-    "Design",
-    "Epsilon",
-    "Estimate",
-    "Evaluation",
-    "Exposure",
-    "ExposurePoint",
-    "Frontier",
-    "Gain",
-    "Game",
-    "InputError",
-    "Leakage",
-    "Refinement",
-    "Solution",
-    "Verdict",
-    "__version__",
-    "capacity",
-    "cascade",
-    "choose",
-    "compare",
-    "design",
-    "equivalent",
-    "estimate",
-    "evaluate",
-    "exposure",
-    "flip",
-    "frontier",
-    "hidden_choice",
-    "leakage",
-    "load",
-    "load_design",
-    "load_solution",
-    "models",
-    "parallel",
-    "plots",
-    "refines",
-    "repeated",
-    "save",
-    "solve",
-    "verify",
-    "visible_choice",
-]
+import importlib as _importlib
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from ._public import *  # noqa: F403
+else:
+    # The names are imported on first use, so that a command loads only its own modules.
+    def __getattr__(name):
+        if name.startswith("_") and name not in ("__all__", "__version__"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        public = _importlib.import_module("._public", __name__)
+        names = getattr(public, "__all__", [])  # empty while that module is being imported
+        globals().update({each: getattr(public, each) for each in names})
+        if name == "__all__":
+            return names
+        if name not in names:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(public, name)
+
+    def __dir__():
+        return sorted({*globals(), *__getattr__("__all__")})

@@ -10,16 +10,17 @@ from .._foundations.version import __version__
 from .._presentation.blocks import printable
 from . import flags
 from .command import Command
-from .commands import COMMANDS
+from .commands import NAMES, command_named
 
 _STATUSES = """exit status: 0 done, 1 a check failed, 2 bad input, 3 stopped early,
              4 could not finish, 130 Ctrl-C"""
 
 
 def parse(arguments: list[str]) -> tuple[Command, Namespace]:
-    top = _parser()
+    named = [name for name in NAMES if name in arguments[:1]]
+    top = _parser([command_named(name) for name in named or NAMES])
     given, strays = top.parse_known_args(arguments or ["--help"])
-    command = next(command for command in COMMANDS if command.name == given.command)
+    command = command_named(given.command)
     reasons = {flag.name: reason for lacked, reason in command.lacking for flag in lacked}
     for flag in (word.partition("=")[0] for word in strays):
         if flag in reasons:
@@ -61,17 +62,17 @@ def _without_folders(word: str) -> str:
     return Path(os.path.abspath(word)).name if outside and os.path.exists(word) else word
 
 
-def _parser() -> ArgumentParser:
+def _parser(commands: list[Command]) -> ArgumentParser:
     style: dict[str, Any] = {"formatter_class": RawDescriptionHelpFormatter, "allow_abbrev": False}
     top = ArgumentParser(
         prog="leakgames",
         description="Find out whether a system leaks, and which defence leaks least for its cost.",
-        epilog=_examples([f"{command.name} {command.examples[0]}" for command in COMMANDS]),
+        epilog=_examples([f"{command.name} {command.examples[0]}" for command in commands]),
         **style,
     )
     top.add_argument("--version", action="version", version=f"leakgames {__version__}")
     parsers = top.add_subparsers(dest="command", required=True, metavar="COMMAND", title="commands")
-    for command in COMMANDS:
+    for command in commands:
         parser = parsers.add_parser(
             command.name,
             help=command.purpose,

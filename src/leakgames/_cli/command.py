@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Collection, Sequence
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from .._foundations.numbers import Number
@@ -31,4 +32,5 @@ class Command(NamedTuple):
     arguments: Sequence[Argument]
     examples: Sequence[str]
     run: Callable[[Namespace], Answer]
+    view: ModuleType | None = None  # importing it has registered how the result is shown
     lacking: Sequence[tuple[Sequence[Argument], str]] = ()  # flags of other commands, and why this one has none

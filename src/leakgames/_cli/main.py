@@ -13,7 +13,6 @@ from .._files.writers import as_csv, as_json
 from .._foundations.errors import InputError
 from .._foundations.numbers import fraction
 from .._foundations.progress import listening
-from .._presentation.report import report
 from .._presentation.terminal import as_text
 from .._presentation.view import summary
 from .arguments import files_of, parse, to_share
@@ -74,6 +73,8 @@ def _run(command: Command, given: Namespace, arguments: list[str], messages: Mes
     if table:
         write_file(table, as_csv(answer.result))
     if page:
+        from .._presentation.report import report
+
         check = f"{to_share(['verify', files[0]])} solution.json"
         with listening(None), redirect_stdout(sys.stderr):
             write_file(page, report(answer.result, Path(files[0]).stem, to_share(arguments), check))

@@ -7,7 +7,6 @@ from typing import Any
 
 from .._files.documents import read_document
 from .._files.formats.prior import load_prior
-from .._files.saved import load_solution
 from .._files.source import reading
 from .._files.tables.numerals import is_numeral
 from .._foundations.errors import InputError, brief
@@ -62,6 +61,8 @@ def strategy(text: str, labels: AnyLabels, flag: str, player: str) -> Any:
         with reading(text) as file:
             document = read_document(file)
         if isinstance(document, dict) and {"certificate", "solution"} & set(document):
+            from .._files.saved import load_solution
+
             return getattr(load_solution(text), player)
     if os.path.exists(text) or text.lower().endswith((".json", ".csv", ".txt")):
         return load_prior(text, Labels(labels)).as_written()

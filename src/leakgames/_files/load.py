@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from .._foundations.aliases import ByLabel
 from .._foundations.labels import Labels, read_distribution

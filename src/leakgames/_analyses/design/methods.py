@@ -1,5 +1,6 @@
 """Which method pads objects under which measure."""
 
+import importlib
 import math
 from functools import partial
 
@@ -8,23 +9,20 @@ import numpy as np
 from ..._foundations.errors import InputError
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array
-from . import bayes, processing, shannon
+from . import processing
 from .padding import Method, Padding
 
 _MOST_PAIRS = 250_000  # of an object and a size, for a measure without a method of its own
 
-_METHODS = {
-    ("bayes", False): bayes.FIXED,
-    ("bayes", True): bayes.RANDOM,
-    ("shannon", False): shannon.FIXED,
-    ("shannon", True): shannon.RANDOM,
-}
+_WITH_OWN_METHODS = ("bayes", "shannon")  # each is a package here
 
 
 def method_for(measure: Measure, random: bool, secrets: Array) -> Method:
     """`secrets` says which of the measure's secrets each object is."""
-    if (measure.name, random) in _METHODS:
-        return _METHODS[measure.name, random]
+    if measure.name in _WITH_OWN_METHODS:
+        methods = importlib.import_module(f".{measure.name}", __package__)
+        found: Method = methods.RANDOM if random else methods.FIXED
+        return found
     if not random:
         raise InputError(
             f"a fixed table is designed for bayes and shannon alone: for {measure.name} there is no bound to prove it "

@@ -85,9 +85,7 @@ def _require_suitable(game: GameData, terms: Terms) -> None:
             "Keep the version without a defence, or use solve to mix them."
         )
     if terms.random is False:
-        raise InputError(
-            "the table for a channel or a game is always random. For a fixed one, give objects' sizes."
-        )
+        raise InputError("the table for a channel or a game is always random. For a fixed one, give objects' sizes.")
     if terms.costs is not None and len(terms.costs) != outputs:
         raise InputError(f"the cost matrix has {len(terms.costs)} rows, but needs one for each of {outputs} outputs")
     shown = outputs if terms.costs is None else terms.costs.shape[1]

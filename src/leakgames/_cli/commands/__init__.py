@@ -1,34 +1,27 @@
-"""One module for each command."""
+"""One module for each command. It is imported only when it is needed, so that a command starts quickly."""
 
-from . import (
-    capacity,
-    compare,
-    demo,
-    design,
-    estimate,
-    evaluate,
-    examples,
-    exposure,
-    frontier,
-    leakage,
-    refines,
-    solve,
-    verify,
-)
+import importlib
+
+from ..command import Command
 
 # In the order of --help.
-COMMANDS = [
-    demo.COMMAND,
-    examples.COMMAND,
-    estimate.COMMAND,
-    design.COMMAND,
-    solve.COMMAND,
-    frontier.COMMAND,
-    compare.COMMAND,
-    evaluate.COMMAND,
-    exposure.COMMAND,
-    verify.COMMAND,
-    leakage.COMMAND,
-    capacity.COMMAND,
-    refines.COMMAND,
+NAMES = [
+    "demo",
+    "examples",
+    "estimate",
+    "design",
+    "solve",
+    "frontier",
+    "compare",
+    "evaluate",
+    "exposure",
+    "verify",
+    "leakage",
+    "capacity",
+    "refines",
 ]
+
+
+def command_named(name: str) -> Command:
+    command: Command = importlib.import_module(f"{__name__}.{name}").COMMAND
+    return command

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._analyses.capacity import capacity
+from ..._presentation.views import capacity as view
 from .. import flags
 from ..command import Answer, Argument, Command
 
@@ -17,5 +18,6 @@ COMMAND = Command(
     [flags.CHANNEL, Argument("--measure", "bayes (the default) or shannon"), flags.JSON],
     ["channel.csv --measure shannon"],
     run,
+    view,
     lacking=[([flags.PRIOR], "it covers every prior, so use leakage for one")],
 )

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._analyses.compare import compare
+from ..._presentation.views import comparison as view
 from .. import flags
 from ..command import Answer, Command
 
@@ -18,6 +19,7 @@ COMMAND = Command(
     [flags.GAME, *flags.SOLVING, flags.BUDGET, flags.COST_WEIGHT, *flags.OUTPUTS, *flags.WORKERS],
     ["game.toml --exact"],
     run,
+    view,
     lacking=[
         ([flags.KIND, flags.GATE], "it solves every kind, so use solve for one"),
         (flags.RUNS, "repeated runs are defined for games IV and V alone"),

@@ -6,6 +6,7 @@ from ..._files.examples import examples_folder
 from ..._files.load import load
 from ..._presentation.blocks import Text
 from ..._presentation.view import summary
+from ..._presentation.views import solution as view
 from ..._solving.solve import solve
 from ..command import Answer, Command
 
@@ -26,4 +27,4 @@ def run(given: Namespace) -> Answer:
     return Answer(Text([_QUESTION, *summary(solution), _NEXT]), [solution.status])
 
 
-COMMAND = Command("demo", "solve a built-in example, and say what to try next", [], [""], run)
+COMMAND = Command("demo", "solve a built-in example, and say what to try next", [], [""], run, view)

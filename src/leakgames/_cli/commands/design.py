@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._files.design import design
+from ..._presentation.views import design as view
 from .. import flags, values
 from ..command import Answer, Argument, Command
 from ..workers import workers
@@ -38,6 +39,7 @@ COMMAND = Command(
     ],
     ["site/ --budget 0.05 --csv table.csv", "sizes.csv --cap 1.1 --random --report padding.html"],
     run,
+    view,
     lacking=[
         ([flags.EXACT], "tables are found in floats, and their bounds are rounded outward"),
         ([flags.COST_WEIGHT], "its proof is for a limit on the cost, so give --budget or --cap"),

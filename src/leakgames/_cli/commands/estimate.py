@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from ..._files.logs.estimate import estimate
 from ..._foundations.errors import InputError, brief
+from ..._presentation.views import estimate as view
 from .. import flags, values
 from ..command import Answer, Argument, Command
 
@@ -85,6 +86,7 @@ COMMAND = Command(
         "log.csv --prior empirical --bins 32 --max-vulnerability 0.6",
     ],
     run,
+    view,
     lacking=[
         ([flags.EXACT, flags.TOLERANCE], "the sampling error is far above any rounding"),
         (

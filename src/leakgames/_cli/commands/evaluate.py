@@ -5,6 +5,7 @@ from argparse import Namespace
 from ..._analyses.evaluate import evaluate
 from ..._foundations.errors import InputError
 from ..._games.game import data_of
+from ..._presentation.views import evaluation as view
 from .. import flags, values
 from ..command import Answer, Argument, Command
 
@@ -40,6 +41,7 @@ COMMAND = Command(
     ],
     ["game.toml --mix 0.5,0.5", "game.toml --mix solution.json --runs 3 --max-vulnerability 0.9"],
     run,
+    view,
     lacking=[
         (
             [flags.BUDGET, flags.COST_WEIGHT, flags.RULE, flags.TOLERANCE, flags.TIME_LIMIT],

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from ..._analyses.exposure.exposure import exposure
 from ..._foundations.errors import InputError
+from ..._presentation.views import exposure as view
 from .. import flags, values
 from ..command import Answer, Argument, Command
 
@@ -48,6 +49,7 @@ COMMAND = Command(
     ],
     ["game.toml --mix solution.json", "game.toml --mix 0.5,0.5 --runs 1,10,inf --no-redraw --max-vulnerability 0.9"],
     run,
+    view,
     lacking=[
         (
             [flags.BUDGET, flags.COST_WEIGHT, flags.RULE, flags.TOLERANCE, flags.TIME_LIMIT],

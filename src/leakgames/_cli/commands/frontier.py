@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._analyses.frontier import frontier
+from ..._presentation.views import frontier as view
 from .. import flags
 from ..command import Answer, Argument, Command
 
@@ -20,5 +21,6 @@ COMMAND = Command(
     [flags.GAME, flags.KIND, *flags.SOLVING, _ERROR, *flags.RUNS, *flags.OUTPUTS, *flags.WORKERS],
     ["game.py --report frontier.html --csv frontier.csv"],
     run,
+    view,
     lacking=[([flags.BUDGET, flags.COST_WEIGHT, flags.GATE], "it covers every cost, so use solve for one point")],
 )

@@ -6,6 +6,7 @@ from ..._files.load import load
 from ..._foundations.leakage import leakage_from
 from ..._foundations.numbers import plain
 from ..._games.game import data_of
+from ..._presentation.views import leakage as view
 from .. import flags, values
 from ..command import Answer, Command
 
@@ -23,4 +24,5 @@ COMMAND = Command(
     [flags.CHANNEL, flags.MEASURE, flags.PRIOR, flags.EXACT, flags.JSON],
     ["channel.csv --measure shannon --prior counts.csv"],
     run,
+    view,
 )

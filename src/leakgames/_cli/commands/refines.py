@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._analyses.refines import refines
+from ..._presentation.views import refinement as view
 from .. import flags
 from ..command import Answer, Argument, Command
 
@@ -22,5 +23,6 @@ COMMAND = Command(
     ],
     ["padded.csv plain.csv"],
     run,
+    view,
     lacking=[([flags.PRIOR, flags.MEASURE], "it covers every prior and measure")],
 )

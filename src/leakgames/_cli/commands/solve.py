@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._foundations.errors import InputError
+from ..._presentation.views import solution as view
 from ..._solving.solve import solve
 from .. import flags
 from ..command import Answer, Command
@@ -31,4 +32,5 @@ COMMAND = Command(
     ],
     ["game.toml", "game.toml --kind visible --exact", "game.py --budget 0.05 --runs inf --report report.html"],
     run,
+    view,
 )

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..._files.saved import verify_file
+from ..._presentation.views import verdict as view
 from .. import flags
 from ..command import Answer, Argument, Command
 from ..workers import workers
@@ -25,6 +26,7 @@ COMMAND = Command(
     ],
     ["game.toml solution.json", "site/ design.json"],
     run,
+    view,
     lacking=[
         (
             [flags.KIND, *flags.SOLVING, flags.BUDGET, flags.COST_WEIGHT, *flags.RUNS],

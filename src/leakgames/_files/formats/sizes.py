@@ -114,7 +114,7 @@ def _is_channel(rows: list[Row]) -> bool:
     """Whether the rows below the first hold probabilities that add up to 1."""
 
     def adds_up(cells: list[str]) -> bool:
-        numbers = [read_numeral(cell, "a cell") for cell in cells if is_numeral(cell)]
+        numbers = [float(read_numeral(cell, "a cell")) for cell in cells if is_numeral(cell)]
         return len(numbers) > 1 and min(abs(sum(numbers) - 1), abs(sum(numbers[1:]) - 1)) <= 1e-3
 
     below = [row.cells for row in rows[1:20]]

@@ -1,31 +1,9 @@
 """One module for each result. Importing it registers the result's text, report, JSON and CSV."""
 
-from . import (
-    capacity,
-    comparison,
-    design,
-    estimate,
-    evaluation,
-    exposure,
-    frontier,
-    game,
-    leakage,
-    refinement,
-    solution,
-    verdict,
-)
+import importlib
+import pkgutil
 
-__all__ = [
-    "capacity",
-    "comparison",
-    "design",
-    "estimate",
-    "evaluation",
-    "exposure",
-    "frontier",
-    "game",
-    "leakage",
-    "refinement",
-    "solution",
-    "verdict",
-]
+
+def register_all() -> None:
+    for module in pkgutil.iter_modules(__path__):
+        importlib.import_module(f"{__name__}.{module.name}")
