@@ -1,0 +1,270 @@
+"""Padding for Bayes vulnerability, against brute force, the whole linear program and libqif."""
+
+import itertools
+import json
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from leakgames._analyses.design.bayes import FIXED, RANDOM, ascent, budgeted, exhaustive, random_tables
+from leakgames._analyses.design.bayes.buckets import Buckets, table_of
+from leakgames._analyses.design.bayes.nesting import Nesting
+from leakgames._analyses.design.padding import Padding
+from leakgames._foundations.progress import listening
+from leakgames._solving.clock import Clock
+from leakgames._solving.highs import in_own_thread
+
+SIX = [1000, 1050, 1100, 1110, 1120, 1140], [22, 5, 23, 12, 18, 20]
+METHODS = pytest.mark.parametrize("method", [FIXED, RANDOM], ids=["fixed", "random"])
+LIMITS = [(0.03, None), (0.3, None), (None, 1.3), (0.08, 1.5)]
+
+
+def problem(sizes, weights, budget=None, cap=None):
+    order = np.argsort(sizes, kind="stable")
+    sizes, prior = np.array(sizes, dtype=float)[order], np.array(weights)[order] / np.sum(weights)
+    levels, own = np.unique(sizes, return_inverse=True)
+    tops = np.full(len(sizes), np.inf) if cap is None else sizes * cap * (1 + 1e-15)
+    allowance = None if budget is None else budget * float(prior @ sizes)
+    return Padding(levels, own, np.searchsorted(levels, tops, "right") - 1, prior, allowance)
+
+
+def drawn(seed, count, budget, cap):
+    """Every other case has ties and zeros."""
+    random = np.random.default_rng(seed)
+    if seed % 2:
+        weights = random.integers(0, 4, count)
+        weights[0] += 1
+        return problem(random.integers(0, 2 * count, count), weights, budget, cap)
+    return problem(random.lognormal(5, 0.4, count), random.lognormal(0, 1.5, count), budget, cap)
+
+
+def value_of(padding, table):
+    """After checking that the table is one, and is within the cap and, in exact arithmetic, the allowance."""
+    rows, shown, chances = table
+    assert list(zip(rows, shown)) == sorted(set(zip(rows, shown)))
+    assert (chances > 0).all()
+    assert (padding.own[rows] <= shown).all() and (shown <= padding.highest[rows]).all()
+    channel = np.zeros((len(padding.prior), len(padding.levels)))
+    channel[rows, shown] = chances
+    assert channel.sum(axis=1) == pytest.approx(1, abs=1e-14)
+    if padding.allowance is not None:
+        terms = zip(padding.prior[rows], chances, padding.levels[shown], padding.sizes[rows])
+        assert sum(Fraction(p) * Fraction(c) * (Fraction(z) - Fraction(s)) for p, c, z, s in terms) <= padding.allowance
+    return (padding.prior[:, None] * channel).max(axis=0).sum()
+
+
+def bracket(method, padding, clock=None):
+    table, certificate = method.search(padding, 1e-10, clock or Clock())
+    assert method is RANDOM or len(table.rows) == len(padding.prior)
+    text = json.dumps({key: values.tolist() for key, values in certificate.items()}, allow_nan=False)
+    lower = method.lower_bound(padding, {key: np.array(values) for key, values in json.loads(text).items()})
+    upper = value_of(padding, table)
+    assert lower <= upper
+    return lower, upper
+
+
+def brute_force(padding):
+    tables = np.array(list(itertools.product(*map(range, padding.own, padding.highest + 1))))
+    if padding.allowance is not None:
+        tables = tables[(padding.levels[tables] - padding.sizes) @ padding.prior <= padding.allowance]
+    return sum(((tables == level) * padding.prior).max(axis=1) for level in range(len(padding.levels))).min()
+
+
+def whole_program(padding, fixed=False):
+    from scipy.sparse import coo_array, eye_array, hstack, vstack
+
+    count, levels = len(padding.prior), len(padding.levels)
+    x, z = np.array([(x, z) for x in range(count) for z in range(padding.own[x], padding.highest[x] + 1)]).T
+    pairs = np.arange(len(x))
+    heights = coo_array((-np.ones(len(x)), (pairs, z)), shape=(len(x), levels))
+    costs = np.append(padding.prior[x] * (padding.levels[z] - padding.sizes[x]), np.zeros(levels))
+    arguments = {
+        "c": np.append(np.zeros(len(x)), np.ones(levels)),
+        "A_ub": vstack([hstack([eye_array(len(x)).multiply(padding.prior[x]), heights]), coo_array(costs[None])]),
+        "b_ub": np.append(np.zeros(len(x)), costs.sum() if padding.allowance is None else padding.allowance),
+        "A_eq": coo_array((np.ones(len(x)), (x, pairs)), shape=(count, len(costs))),
+        "b_eq": np.ones(count),
+        "integrality": np.append(np.full(len(x), int(fixed)), np.zeros(levels)),
+        "options": {"mip_rel_gap": 0},
+    }
+    return in_own_thread(lambda: linprog(**arguments)).fun
+
+
+@pytest.mark.parametrize(
+    ("budget", "cap", "fixed", "random"),
+    [
+        (0.01, None, 13 / 20, 27817 / 50000),
+        (0.02, None, 9 / 20, 28717 / 70000),
+        (None, 1.05, 9 / 20, 9 / 20),
+        (None, 1.1, 43 / 100, 21 / 50),
+    ],
+)
+def test_the_example_of_simon_and_others(budget, cap, fixed, random):
+    padding = problem(*SIX, budget, cap)
+    assert bracket(FIXED, padding) == pytest.approx((fixed, fixed), abs=1e-12)
+    assert bracket(RANDOM, padding) == pytest.approx((random, random), abs=1e-10)
+
+
+@pytest.mark.parametrize(("budget", "cap"), LIMITS)
+def test_small_fixed_tables_are_the_best_of_all(budget, cap):
+    for seed in range(30):
+        padding = drawn(seed, 1 + seed % 7, budget, cap)
+        assert bracket(FIXED, padding) == pytest.approx([brute_force(padding)] * 2, abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_fixed_tables_under_a_cap_agree_with_the_integer_program(seed):
+    padding = drawn(seed, 45, None, 1.15)
+    assert bracket(FIXED, padding) == pytest.approx([whole_program(padding, fixed=True)] * 2, abs=2e-6)
+
+
+@pytest.mark.parametrize(("budget", "cap"), LIMITS)
+def test_random_tables_agree_with_the_whole_program(budget, cap):
+    for seed in range(14):
+        padding = drawn(seed, 1 + 3 * seed, budget, cap)
+        assert bracket(RANDOM, padding) == pytest.approx([whole_program(padding)] * 2, abs=1e-8)
+
+
+def test_trimmed_reaches_lead_to_the_same_value(monkeypatch):
+    monkeypatch.setattr(random_tables, "_MANY_OBJECTS", 0)
+    for seed, (budget, cap) in itertools.product(range(2), LIMITS):
+        padding = drawn(seed, 50, budget, cap)
+        assert bracket(RANDOM, padding) == pytest.approx([whole_program(padding)] * 2, abs=1e-8)
+
+
+def test_random_tables_agree_with_libqif():
+    qif = pytest.importorskip("qif")
+    padding = drawn(0, 30, 0.04, None)
+    sizes = padding.sizes
+
+    def loss(secret, output):
+        return sizes[output] - sizes[secret] if output >= secret else np.inf
+
+    channel = qif.mechanism.bayes_vuln.min_vuln_given_max_loss(padding.prior, 30, padding.allowance, loss, 1e12)
+    value = (padding.prior[:, None] * channel).max(axis=0).sum()
+    assert bracket(RANDOM, padding) == pytest.approx((value, value), abs=1e-5)
+
+
+@pytest.fixture
+def no_exhaustive_search(monkeypatch):
+    monkeypatch.setattr(exhaustive, "_MOST_OBJECTS", 0)
+    monkeypatch.setattr(budgeted, "_MOST_WORK", 4000)
+
+
+@pytest.mark.parametrize(
+    ("seed", "cap", "pooled"), [(0, None, False), (2, 1.3, False), (3, 1.5, False), (4, 1.4, True)]
+)
+def test_the_search_for_large_cases_brackets_the_best_table(seed, cap, pooled, request, monkeypatch):
+    padding = drawn(seed, 20, 0.05, cap)
+    exact, closed = bracket(FIXED, padding)
+    assert exact == pytest.approx(closed, abs=1e-12)
+    request.getfixturevalue("no_exhaustive_search")
+    if pooled:
+        monkeypatch.setattr(ascent, "_FEW_OBJECTS", 0)
+        monkeypatch.setattr(ascent, "_PAIRS", 50)
+    lower, upper = bracket(FIXED, padding)
+    assert 0.8 * exact <= lower <= closed <= upper + 1e-12 <= 1.03 * exact
+
+
+@pytest.mark.parametrize("cap", [None, 1.4])
+def test_the_choice_among_all_buckets_is_the_best_at_its_price(cap):
+    for seed in range(0, 20, 2):
+        padding, price = drawn(seed, 6, None, cap), 0.004 * (1 + seed)
+        candidates = Buckets(*map(np.array, zip(*itertools.product(range(6), np.sort(padding.prior)))))
+        nesting = Nesting(padding, np.argsort(padding.prior), candidates, Clock())
+        table = table_of(padding, nesting.best(price, np.zeros(36, dtype=bool), Clock()))
+        tables = np.array([table.shown, *itertools.product(*map(range, padding.own, padding.highest + 1))])
+        totals = sum(((tables == level) * padding.prior).max(axis=1) for level in range(6))
+        totals += price * (padding.levels[tables] - padding.sizes) @ padding.prior
+        assert totals[0] == pytest.approx(totals.min(), abs=1e-12)
+
+
+@METHODS
+@pytest.mark.parametrize(
+    ("sizes", "weights", "budget", "cap", "value"),
+    [
+        ([5], [1], 0.1, None, 1),
+        ([0, 0, 0], [1, 2, 1], 0.1, 2, 1 / 2),
+        ([0, 0, 7], [1, 2, 1], None, 1000, 3 / 4),
+        ([1, 2, 2, 3], [1, 2, 3, 4], 0, None, 8 / 10),
+        ([1, 2, 2, 3], [1, 2, 3, 4], None, 1, 8 / 10),
+        ([1, 2, 2, 3], [1, 2, 3, 4], 1e100, None, 4 / 10),
+        ([1, 2, 3, 1000], [0, 1, 1, 0], 0.2, None, 1 / 2),
+        ([1e-300, 2e-300, 1e140], [1, 1, 2], 1e-100, None, 3 / 4),
+        ([1, 2, 4], [1, 1e-300, 1], 1e-300, None, 1),
+    ],
+)
+def test_edges(method, sizes, weights, budget, cap, value):
+    assert bracket(method, problem(sizes, weights, budget, cap)) == pytest.approx((value, value), abs=1e-9)
+
+
+def test_a_fixed_table_may_use_the_whole_allowance_and_no_more():
+    levels, own, highest, prior = np.array([1.0, 3.0]), np.arange(2), np.ones(2, dtype=int), np.full(2, 0.5)
+    assert bracket(FIXED, Padding(levels, own, highest, prior, 1.0))[1] == 0.5
+    assert bracket(FIXED, Padding(levels, own, highest, prior, np.nextafter(1.0, 0)))[1] == 1
+
+
+def damaged(certificate, random):
+    for key, values in certificate.items():
+        yield {other: certificate[other] for other in certificate if other != key}
+        for scale in (1e-6, 0.01, 0.3, 3):
+            yield {**certificate, key: values * np.exp(scale * random.normal(size=len(values)))}
+            yield {**certificate, key: values * (1 + scale)}
+        wrong = [values[1:], np.tile(values, 2), values[:, None], values[:0], -values, values[::-1], values + 1e300]
+        for changed in [*wrong, values * np.nan, values + np.inf, np.arange(9), np.array(3.0), np.array(["text"])]:
+            yield {**certificate, key: changed}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("budget", "cap"), LIMITS)
+def test_no_certificate_proves_too_much(budget, cap):
+    random = np.random.default_rng(0)
+    for seed in range(4):
+        padding = drawn(seed, 6, budget, cap)
+        best = {FIXED: brute_force(padding), RANDOM: whole_program(padding) + 1e-9}
+        # The certificates of tighter limits prove more than is true here, and those of fixed tables do for random ones.
+        problems = [padding, drawn(seed, 6, 0.002, cap), drawn(seed, 6, None, 1.01)]
+        certificates = [method.search(other, 0, Clock()).certificate for method in best for other in problems]
+        for method, certificate in itertools.product(best, certificates):
+            for changed in [certificate, *damaged(certificate, random)]:
+                assert padding.prior.max() - 1e-12 <= method.lower_bound(padding, changed) <= best[method]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("seed", "cap", "pooled"), [(0, None, False), (2, 1.3, False), (4, None, True), (6, 1.5, True)]
+)
+def test_no_shares_prove_too_much(seed, cap, pooled, monkeypatch):
+    if pooled:
+        monkeypatch.setattr(ascent, "_FEW_OBJECTS", 0)
+        monkeypatch.setattr(ascent, "_PAIRS", 15)
+    padding = drawn(seed, 8, 0.05, cap)
+    *_, last = ascent.stages(padding, padding.allowance, 0.1 / padding.allowance, Clock())
+    best = brute_force(padding)
+    assert padding.prior.max() < FIXED.lower_bound(padding, last.certificate) <= best
+    for changed in damaged(last.certificate, np.random.default_rng(0)):
+        assert FIXED.lower_bound(padding, changed) <= best
+
+
+@METHODS
+@pytest.mark.parametrize(("budget", "cap"), LIMITS)
+def test_no_time_at_all_gives_a_valid_table(method, budget, cap):
+    bracket(method, drawn(0, 200, budget, cap), Clock(0))
+
+
+@METHODS
+@pytest.mark.parametrize("reports", [3, 5, 7])
+def test_ctrl_c_gives_the_best_so_far(method, reports):
+    states, clock = [], Clock()
+
+    def show(state):
+        states.append(state)
+        if len(states) == reports:
+            raise KeyboardInterrupt
+
+    with listening(show):
+        lower, upper = bracket(method, drawn(0, 300, 0.01, None), clock)
+    assert clock.stopped == "interrupted"
+    assert [float(word.strip(",")) for word in states[-1].split()[2:5:2]] == pytest.approx([lower, upper], abs=1e-8)
