@@ -104,6 +104,8 @@ def test_readings(text, shape, first_row, note, read):
         ("output,a,b / u,70,4 / v,30,6", "transposed, since the first column is headed 'output'"),
         ("prior,u,v / 0.25,0.7,0.3 / 0.75,0.4,0.6", "'prior' holds no secrets"),
         ("kind,u,v / a / b,0,1 / c,1,0", "line 2 has 1 cells"),
+        ("secret,u,v", "line 1 has no numbers"),
+        ("secret,u,v / a,0.5,0.5 / ,0,1", "line 3, column 1 is empty"),
         ("a,1 / b,0,1 / c,1,0", "line 1 has 2 cells"),
     ],
 )

@@ -130,3 +130,8 @@ def test_clock_readings_stay_labels_and_moments_stay_apart(save):
 def test_long_integers_keep_their_digits(save):
     path = save(book_of([[777, 1000000.9]]), (b"<v>777</v>", b"<v>%d</v>" % (2**60 + 1)))
     assert texts(path) == [[str(2**60 + 1), "1000000.9"]]
+
+
+def test_durations_in_whole_seconds_are_numbers_to_estimate(save):
+    rows = [[n % 2, timedelta(seconds=n + 1000 * (n % 2))] for n in range(400)]
+    assert lg.estimate(save(book_of([["secret", "output"], *rows]))).interval[0] > 0.9

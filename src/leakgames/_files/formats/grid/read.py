@@ -42,6 +42,8 @@ def _read_layout(table: Table) -> Grid:
     rows, margin = table.block()
     rows = below_title(rows)
     table.note_title(rows[0].line)
+    if len(rows) == 1 and not any(map(is_numeral, rows[0].cells)):
+        raise InputError(f"line {rows[0].line} has no numbers, and no rows stand below it")
     header = None
     if len(rows) > 1 and is_header(table, rows[0], rows[1:]):
         header, *rows = rows
@@ -50,6 +52,9 @@ def _read_layout(table: Table) -> Grid:
         found = len(grid.rows), len(grid.outputs)
         if found != (int(size[1]), int(size[2])):
             raise InputError(f"line {header.line} announces a channel of {size[0]}, but it is ({found[0]},{found[1]})")
+    if grid.labelled and "" in grid.column(0):
+        line = grid.rows[grid.column(0).index("")].line
+        raise InputError(f"line {line}, column {grid.places[0]} is empty. Give the secret a label.")
     if not grid.outputs:
         raise InputError("it has no column of probabilities")
     return grid
