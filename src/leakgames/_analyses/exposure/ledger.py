@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 _EQUAL = 1e-12  # bounds this near, relative to the measure's scale, differ only by rounding
+_WORTH_THE_RISK = 1e-4  # what a sampled bound must gain on a certain one, likewise
 _CERTAIN, _SAMPLED = 0, 1
 
 
@@ -36,8 +37,11 @@ class Ledger:
         """Each number of runs with its two bounds, and whether either is sampled."""
         floor, ceiling = self._lower[_CERTAIN], self._upper[_CERTAIN]
         floor = np.maximum.accumulate(np.where(ceiling - floor <= _EQUAL * self._scale, ceiling, floor))
+        lower, upper, least = self._lower[_SAMPLED], self._upper[_SAMPLED], _WORTH_THE_RISK * self._scale
+        lower = np.maximum.accumulate(np.where(lower > floor + least, lower, floor))
+        upper = np.minimum.accumulate(np.where(upper < ceiling - least, upper, ceiling)[::-1])[::-1]
         # A sampled bound can be wrong, and then gives way: to a certain one, or else to the more cautious one.
-        lower = np.clip(self._lower[_SAMPLED], floor, ceiling)
-        upper = np.clip(self._upper[_SAMPLED], lower, ceiling)
+        lower = np.clip(lower, floor, ceiling)
+        upper = np.clip(upper, lower, ceiling)
         sampled = (lower > floor) | (upper < ceiling)
         return zip(self.runs, lower.tolist(), upper.tolist(), sampled.tolist())

@@ -37,6 +37,7 @@ class _Graph:
     def explore(self, wanted: list[int], ledger: Ledger) -> None:
         """Follow the beliefs one run further at a time, while the work lasts."""
         deepest, left, frontier = min(wanted[-1], _MOST_RUNS), self._work, self._new_beliefs()
+        recorded = 0
         for run in range(1, deepest + 1):
             if not len(frontier):
                 break
@@ -49,8 +50,10 @@ class _Graph:
                 report(f"Run {run:,}: {part.start:,} of {len(frontier):,} beliefs")
                 self._look(frontier[part], beliefs[part], follow=run < deepest)
             frontier = self._new_beliefs()
-            if run in wanted[:-1] and run <= 5:  # these are slow enough to be worth keeping, should Ctrl-C come
+            # Keep what is known, should Ctrl-C come, but seldom enough that it adds little to the work.
+            if run in wanted and run < deepest and self._step_count >= 1.5 * recorded:
                 self._record(run, ledger)
+                recorded = self._step_count
         self._record(deepest, ledger)
 
     def _new_beliefs(self) -> Array:

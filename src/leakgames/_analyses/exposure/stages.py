@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._foundations.errors import InputError
 from ..._foundations.numbers import Array, positions
+from ..._foundations.progress import report
 from ..._games.channels.base import Mix
 from ..._games.oracle import Oracle
 from . import counts, greedy
@@ -61,6 +62,7 @@ class Stages:
 
     def _one_run(self) -> Array:
         """Settle the first run, and return some inputs with the best first."""
+        report("Finding the best input for one run")
         attacks = self._best_attacks() if self.attack is None else positions([self.attack])
         if not len(attacks):
             return attacks

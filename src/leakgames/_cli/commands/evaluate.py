@@ -43,10 +43,7 @@ COMMAND = Command(
     run,
     view,
     lacking=[
-        (
-            [flags.BUDGET, flags.COST_WEIGHT, flags.RULE, flags.TOLERANCE, flags.TIME_LIMIT],
-            "the mix is given, so nothing is chosen",
-        ),
+        flags.NOTHING_TO_CHOOSE,
         ([flags.REPORT, flags.CSV], "a report or export describes a solution, so use solve"),
     ],
 )

@@ -51,10 +51,7 @@ COMMAND = Command(
     run,
     view,
     lacking=[
-        (
-            [flags.BUDGET, flags.COST_WEIGHT, flags.RULE, flags.TOLERANCE, flags.TIME_LIMIT],
-            "the mix is given, so nothing is chosen",
-        ),
+        flags.NOTHING_TO_CHOOSE,
         ([flags.KIND], "many runs are defined only for an attacker who never learns which version ran"),
         ([flags.EXACT], "it works in floats; for a few runs of a small game, use evaluate with --runs and --exact"),
         ([_NO_ADAPTIVE], "give the attacker one input with --attacker, or use evaluate with --runs"),
