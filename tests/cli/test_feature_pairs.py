@@ -4,17 +4,19 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from samples import ROOT, as_array, running, simulate
 
-COMMANDS = ["compare", "frontier", "evaluate", "estimate"]
+COMMANDS = ["compare", "frontier", "evaluate", "estimate", "exposure", "design"]
 FLAGS = {
     "exact": "--exact",
     "budget": "--budget 0.25",
     "cost weight": "--cost-weight 0.1",
     "attack costs": "--cost-weight 0.1",
     "runs": "--runs 2",
+    "unlimited runs": "--runs inf",
     "gate": "--max-vulnerability -5",
     "report": "--report report.html",
     "Shannon": "--measure shannon",
@@ -29,8 +31,9 @@ FLAGS = {
 GAME = (ROOT / "examples/running_example.toml").read_text()
 
 
-def documented():
-    lines = [line for line in (ROOT / "docs/combinations.md").read_text().splitlines() if line.startswith("|")]
+def documented(heading="Games"):
+    section = (ROOT / "docs/combinations.md").read_text().split(f"## {heading}\n")[1].split("## ")[0]
+    lines = [line for line in section.splitlines() if line.startswith("|")]
     header, _, *rows = ([cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines)
     return [(row[0], column, cell) for row in rows for column, cell in zip(header[1:], row[1:]) if cell]
 
@@ -43,14 +46,16 @@ def arguments(pair, write):
     if command == "estimate":
         log = write("log.csv", pd.DataFrame(simulate(as_array(running()), 50, 0)).to_csv(index=False))
         return [command, log, "--bins", "none", "--costs", "0,1", *flags]
+    if command == "design":
+        return [command, write("sizes.csv", "name,size\na,100\nb,120\nc,160"), "--cap", "1.5", *flags]
     game = write("game.toml", "costs = [0, 1]\n" + "attack_costs = [0, 1]\n" * ("attack costs" in pair) + GAME)
-    return [command, game, *["--mix", "uniform"] * (command == "evaluate"), *flags]
+    return [command, game, *["--mix", "uniform"] * (command in ("evaluate", "exposure")), *flags]
 
 
 def took_effect(name, status, result, without):
     solution = result.get("VIm") or result.get("solution") or result.get("points", [result])[-1]
     if name in ("gate", "report"):
-        return status == 1 if name == "gate" else "Recommendation" in Path("report.html").read_text()
+        return status == 1 if name == "gate" else "Check it yourself" in Path("report.html").read_text()
     if name == "budget":
         return solution["problem"]["budget"] == "1/4" and solution["cost"] <= 0.25 + 1e-12
     if name == "exact":
@@ -76,7 +81,65 @@ def test_pair(first, second, cell, run, write, tmp_path, monkeypatch):
 
 
 def test_the_table_is_whole():
-    options = list(FLAGS)[:9]
+    options = list(FLAGS)[:10]
     wanted = {frozenset([first, second]) for first in [*FLAGS, *COMMANDS] for second in options if first != second}
     excluded = {frozenset(["Shannon", "epsilon"]), frozenset(["cost weight", "attack costs"])}
+    excluded.add(frozenset(["runs", "unlimited runs"]))
     assert {frozenset(entry[:2]) for entry in documented()} >= wanted - excluded
+
+
+LOG_FLAGS = {
+    "wide": "--wide",
+    "where": "--where host=near",
+    "skip blank": "--skip-blank",
+    "gate": "--max-vulnerability 0.6",
+    "report": "--report report.html",
+    "Shannon": "--measure shannon",
+}
+
+
+def log_files(pair, write):
+    """400 runs of each of two secrets, which the output gives away, laid out as the two options need."""
+    log = pd.DataFrame({"secret": ["a", "b"] * 400, "pair": np.arange(800) // 2})
+    log["output"] = 10.0 * (log["secret"] == "b") + np.random.default_rng(0).integers(3, size=800)
+    log["defender"], log["count"], log["host"] = log["pair"] % 2, 2 + log["pair"] % 2, "near"
+    if "where" in pair:
+        log = pd.concat([log, log.assign(host="far", output=1.0, pair=log["pair"] + 400)], ignore_index=True)
+    if "skip blank" in pair:
+        log.loc[4, "output"] = None
+    optional = {"pairs": "pair", "counts": "count", "versions": "defender", "where": "host"}
+    beside = [column for name, column in optional.items() if name in pair]
+    if "wide" in pair:
+        firsts, seconds = log[::2].reset_index(), log[1::2].reset_index()
+        table = firsts[beside].assign(a=firsts["output"], b=seconds["output"])
+        parts = {"one": table[:200], "two": table[200:]} if "files" in pair else {"log": table}
+    elif "files" in pair:
+        parts = {secret: rows[[*beside, "output"]] for secret, rows in log.groupby("secret")}
+    else:
+        parts = {"log": log[["secret", *beside, "output"]]}
+    return [write(f"{name}.csv", part.to_csv(index=False)) for name, part in parts.items()]
+
+
+@pytest.mark.parametrize(("first", "second", "cell"), documented("Logs"))
+def test_log_pair(first, second, cell, run, write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pair = first, second
+    flags = " ".join(LOG_FLAGS.get(name, "") for name in pair).split()
+    status, output, errors = run("estimate", *log_files(pair, write), *flags, "--bins", "none", "--json")
+    if cell.startswith("no"):
+        assert (status, output) == (2, "")
+        assert re.search(r"error: .*(: |, |\. )\w+ \w+", errors), "a refusal gives its reason"
+        return
+    assert status == ("gate" in pair), errors
+    result = json.loads(output)
+    runs = 2000 if "counts" in pair else 800
+    assert (result["finding"], Path("report.html").exists()) == ("leak", "report" in pair)
+    assert runs - 4 <= result["rows"] < runs if "skip blank" in pair else result["rows"] == runs
+    assert result["counted"]["posterior"] == pytest.approx(0 if "Shannon" in pair else 1)
+
+
+def test_the_table_of_logs_is_whole():
+    options = ["wide", "files", "where", "skip blank", "pairs", "counts"]
+    others = [*options, "versions", "gate", "report", "Shannon"]
+    wanted = {frozenset([first, second]) for first in others for second in options if first != second}
+    assert {frozenset(entry[:2]) for entry in documented("Logs")} == wanted

@@ -39,7 +39,7 @@ COMMAND = Command(
         flags.JSON,
         *flags.WORKERS,
     ],
-    ["game.toml --mix 0.5,0.5", "game.toml --mix solution.json --runs 3 --max-vulnerability 0.9"],
+    ["game.toml --mix 0.5,0.5", "game.toml --mix solution.json --max-vulnerability 0.9"],
     run,
     view,
     lacking=[

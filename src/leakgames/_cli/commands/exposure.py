@@ -47,7 +47,7 @@ COMMAND = Command(
         *flags.OUTPUTS,
         *flags.WORKERS,
     ],
-    ["game.toml --mix solution.json", "game.toml --mix 0.5,0.5 --runs 1,10,inf --no-redraw --max-vulnerability 0.9"],
+    ["game.toml --mix solution.json", "game.toml --mix 0.5,0.5 --runs 1,10,inf --no-redraw"],
     run,
     view,
     lacking=[

@@ -4,6 +4,7 @@ The source has no state to compare, so its ways in are wrapped while a program r
 notes only what happens on the program's own thread.
 """
 
+import inspect
 import random
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -68,7 +69,7 @@ def _program_draws() -> Draws | None:
     draws = _draws.get()
     if draws is None:
         return None
-    frame: FrameType | None = sys._getframe(1)
+    frame = inspect.currentframe()
     while frame is not None:
         module = frame.f_globals.get("__name__")
         if module in _HARMLESS:
@@ -168,7 +169,7 @@ def _wrap_numpy_seed(randbits: Callable[[int], int]) -> Callable[[int], int]:
 
 def _calling_instruction() -> object:
     """Where the nearest Python code outside this module stands."""
-    frame: FrameType | None = sys._getframe(1)
+    frame = inspect.currentframe()
     while frame is not None and frame.f_globals is globals():
         frame = frame.f_back
     return None if frame is None else (frame.f_code, frame.f_lasti)

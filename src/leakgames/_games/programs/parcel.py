@@ -1,6 +1,5 @@
 """A task on its way to a worker, and the worker's check that it runs there as it would at home."""
 
-import copyreg
 import functools
 import hashlib
 import io
@@ -85,9 +84,6 @@ class _Unpacked:
         task, self._unique, self._home_hash = pickle.loads(packed)
         self._runner = Runner(task, alone=False)
         self._small, self._checked = len(packed) <= _SMALL, False
-        for item in self._unique:
-            if isinstance(item, type):  # pickle leaves this note in a class, which would look like the program's doing
-                copyreg._slotnames(item)  # type: ignore[attr-defined]
         self._first_state = self._state()
 
     def run(self, rows: range) -> Batch | Declined:
@@ -110,6 +106,10 @@ class _Unpacked:
         return batch._replace(keys=_dump_keys(batch.keys, self._unique))  # type: ignore[arg-type]
 
     def _state(self) -> bytes:
+        # Pickle leaves a note in each class that it meets an instance of, which would look like the program's doing.
+        for item in self._unique:
+            if isinstance(item, type) and "__slotnames__" in vars(item):
+                delattr(item, "__slotnames__")
         return hashlib.sha256(_dumps(self._runner.task.program, ())).digest()
 
 
