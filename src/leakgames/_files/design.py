@@ -11,12 +11,13 @@ from .._analyses.design.objects import Objects, read_objects
 from .._analyses.design.result import Design
 from .._analyses.design.run import Source, check_design, find_design
 from .._analyses.design.terms import read_terms
-from .._analyses.verify import check
+from .._analyses.verify import check, verify
 from .._foundations.aliases import ByLabel, Matrix, Numeric
 from .._foundations.channel import Channel
 from .._foundations.measures import MeasureLike
 from .._foundations.numbers import Array
 from .._games.game import Game
+from .._games.verify import Verdict
 from .._solving.clock import Clock
 from .formats.sizes import read_folder, read_sizes
 from .load import is_table, load, read_prior
@@ -74,6 +75,11 @@ def design(
     if isinstance(prior, str | os.PathLike):
         terms = replace(terms, prior=read_prior(prior, held.names if isinstance(held, Objects) else held.secrets))
     return find_design(held, terms, clock)
+
+
+def verify_design(source: PathLike, result: Design) -> Verdict:
+    """`verify` knows designs only once this module is imported, and a command imports no more than it needs."""
+    return verify(source, result)
 
 
 @check.register

@@ -10,11 +10,12 @@ from .._analyses.compare import Comparison
 from .._analyses.design.result import Design
 from .._analyses.frontier import Frontier
 from .._analyses.singles import Single
-from .._analyses.verify import solutions_in, verify, verify_as_stated
+from .._analyses.verify import solutions_in, verify_as_stated
 from .._foundations.errors import InputError, listing
 from .._games.kinds import KINDS
 from .._games.solution import Solution
 from .._games.verify import Verdict
+from .design import verify_design
 from .documents import check_format, fields, read_document
 from .formats import design, saved_solution
 from .formats.saved_solution import of_type, read_float, read_solution, unknown_keys
@@ -156,7 +157,7 @@ def _design(document: dict[str, Any]) -> Saved:
 
 
 _SHAPES = [
-    Shape("design", ["table"], design.KEYS, _design, verify),
+    Shape("design", ["table"], design.KEYS, _design, verify_design),
     Shape("solution", ["kind", "certificate"], saved_solution.KEYS, _solution),
     Shape("comparison", KINDS, KINDS, _comparison),
     Shape("exposure", ["redraw"], [], _exposure),

@@ -4,6 +4,8 @@ import csv
 import json
 import math
 import os
+import subprocess
+import sys
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -157,6 +159,13 @@ def test_edits_are_rejected(measure, random, run, write):
         assert status(problem=problem | change) == 1, change
     assert status(certificate={}) != 0
     assert run("verify", write("other.csv", TABLE.replace("1050", "1051")), write("d.json", json.dumps(honest)))[0] == 1
+
+
+def test_verify_in_a_process_of_its_own(run, write):
+    source = write("sizes.csv", TABLE)
+    saved = write("design.json", run("design", source, "--cap", 1.1, "--json")[1])
+    done = subprocess.run([sys.executable, "-m", "leakgames", "verify", source, saved], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_a_stopped_search_leaves_a_valid_table():
