@@ -7,6 +7,7 @@ import numpy as np
 
 from .._foundations.numbers import Array, positions
 from .._games.bounds import least_against
+from .._games.certificate import Attack
 from .._games.channels.base import Mix
 from .._games.oracle import Oracle
 from .clock import Clock
@@ -15,6 +16,7 @@ from .masters.master import Point
 from .masters.working_set import WorkingSetSolver, is_small
 from .newton import descend
 from .restricted import RestrictedMaster
+from .shorthand import Shorthand, suits_shorthand
 from .tidy import DUST, tidy
 
 _ALL_DEFENCES_UP_TO = 256
@@ -36,7 +38,10 @@ class Generation:
         first = count if _starts_with_every_defence(oracle, only) else _FIRST_DEFENCES
         defences = {(count - 1) * step // max(1, first - 1) for step in range(first)}
         defences.update(cheapest.actions.tolist() if cheapest else ())
-        self._restricted = RestrictedMaster(oracle, positions(sorted(defences)), only, budgeted=cheapest is not None)
+        shorthand = None
+        if len(defences) == count and suits_shorthand(oracle):
+            shorthand = Shorthand(oracle, np.arange(oracle.attack_count) if only is None else positions([only]))
+        self._restricted = RestrictedMaster(oracle, positions(sorted(defences)), only, cheapest is not None, shorthand)
         self._solver = WorkingSetSolver()
         self._centre: Point | None = None  # the duals that gave the best lower bound
 
@@ -53,21 +58,26 @@ class Generation:
                 descend(restricted, best, gap, clock)
             if best.gap > gap:
                 self._generate(best, gap, clock)
-            self._sweep_attack(best, gap)
+        best.attack = self._swept_attack(best, gap)
         return best
 
-    def _sweep_attack(self, best: Incumbent, gap: float) -> None:
-        """Drop as much of the attack's dust as the proof can bear."""
+    def _swept_attack(self, best: Incumbent, gap: float) -> Attack:
+        """The best attack, written out, less as much of its dust as the proof can bear."""
+        restricted = self._restricted
         (actions, weights), guesses, chances = best.attack.mix, best.attack.guesses, best.attack.chances
-        for dust in (dust for dust in DUST if best.gap <= gap and weights.min() <= dust):
+        for dust in DUST:
+            if best.gap > gap or weights.min() > dust:
+                break
             kept = weights > dust
             rows = np.flatnonzero(np.isin(guesses.attacks, actions[kept]))
             mix = Mix(actions[kept], weights[kept] / weights[kept].sum())
             attack = replace(best.attack, mix=mix, guesses=guesses.take(rows), chances=chances[rows])
-            lower = least_against(self._restricted.oracle, attack, self._restricted.master.budget)
+            attack = restricted.written_out(attack)
+            lower = least_against(restricted.oracle, attack, restricted.master.budget)
             if best.upper - lower <= gap:
-                best.attack, best.lower = attack, lower
-                return
+                best.lower = lower
+                return attack
+        return restricted.written_out(best.attack)
 
     def _generate(self, best: Incumbent, gap: float, clock: Clock) -> None:
         restricted, master, solver = self._restricted, self._restricted.master, self._solver
@@ -78,6 +88,7 @@ class Generation:
                 accuracy = max(gap, 0.02 * master.size())
         # Once the gap is this small, few guesses are missing, and one fine answer is cheaper than two rough ones.
         nearly_done = 0.1 * accuracy if restricted.looks_ahead else 0
+        shrink = 2 if restricted.oracle.measure.many_guesses else 30  # about what a round does to the gap
         while best.gap > gap and stalls < 2:
             point, settled = solver.solve(master, accuracy / 5, stalls > 0, clock)
             if not settled and restricted.has_every_defence:
@@ -87,7 +98,7 @@ class Generation:
             stalls += settled and not grown and accuracy <= gap
             # A rough answer shows the next rows as well as a fine one does, until they are nearly all there.
             if (grown or not settled) and best.gap > nearly_done:
-                accuracy = max(gap, min(accuracy, best.gap / 30))
+                accuracy = max(gap, min(accuracy, best.gap / shrink))
             else:
                 accuracy = gap
 

@@ -1,7 +1,10 @@
 """Newton's method, for a smooth measure. That has a guess for every belief, which cuts close in on only slowly."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from .._foundations.limits import chunks
 from .._foundations.numbers import Array
 from .._games.channels.base import LinearTerms, Mix
 from .clock import Clock
@@ -25,7 +28,7 @@ def descend(whole: RestrictedMaster, best: Incumbent, gap: float, clock: Clock) 
     for step in range(_MOST_STEPS):
         local = whole.afresh(defences)
         upper, _ = local.add_best_attacks(weights, -np.inf, 0, 2 * len(playing.actions), keep=playing.actions)
-        local.master.curvature = _curvature(local, weights, *playing), weights
+        local.master.curvature = _curvature(local, weights, playing), weights
         accuracy = max(gap, min(1e-3, best.gap) ** 1.5) / 20
         if (point := interior(local.master, None, accuracy, clock)) is None:
             return None
@@ -51,22 +54,30 @@ def descend(whole: RestrictedMaster, best: Incumbent, gap: float, clock: Clock) 
     return None
 
 
-def _curvature(local: RestrictedMaster, weights: Array, attacks: Array, shares: Array) -> Array:
-    """The Hessian, in the mix, of the attacks' expected vulnerability."""
-    oracle, total = local.oracle, np.zeros((len(weights), len(weights)))
-    for batch in oracle.channels.columns(local.mix(weights), attacks, oracle.prior):
-        columns, entries = np.nonzero(batch.joint > 1e-200)
-        if len(columns):
-            secrets = (entries if batch.secrets is None else batch.secrets[columns, entries])[:, None]
-            terms = LinearTerms(
-                attacks[batch.channels[columns]], batch.outputs[columns], secrets, oracle.prior[secrets]
-            )
-            roots = oracle.measure.curvature(
-                batch.joint[columns, entries], columns, oracle.channels.term_values(terms, local.defences)
-            )
-            roots *= np.sqrt(shares[batch.channels[columns]])[:, None]
-            total += roots.T @ roots
+def _curvature(local: RestrictedMaster, weights: Array, attack: Mix) -> Array:
+    """The Hessian, in the mix, of the attack's expected vulnerability."""
+    batches = local.shorthand.slopes(attack) if local.shorthand else _slopes(local, weights, attack)
+    total = np.zeros((len(weights), len(weights)))
+    for slopes, shares in batches:
+        total += local.oracle.measure.curvature(slopes, weights, shares)
     return total
+
+
+def _slopes(local: RestrictedMaster, weights: Array, attack: Mix) -> Iterator[tuple[Array, Array]]:
+    """In batches, some of the attack's columns under each defence, (column, entry, defence), and their weights."""
+    oracle = local.oracle
+    for whole in oracle.channels.columns(local.mix(weights), attack.actions, oracle.prior):
+        for part in chunks(len(whole.joint), whole.joint.shape[1] * len(weights)):
+            batch = whole.take(part)
+            columns, entries = np.nonzero(batch.joint)
+            if not len(columns):
+                continue
+            secrets = (entries if batch.secrets is None else batch.secrets[columns, entries])[:, None]
+            attacks = attack.actions[batch.channels[columns]]
+            terms = LinearTerms(attacks, batch.outputs[columns], secrets, oracle.prior[secrets])
+            slopes = np.zeros((*batch.joint.shape, len(weights)))
+            slopes[columns, entries] = oracle.channels.term_values(terms, local.defences)
+            yield slopes, attack.weights[batch.channels]
 
 
 def _line_search(local: RestrictedMaster, weights: Array, target: Array, ceiling: float, gap: float) -> Array:
@@ -74,7 +85,7 @@ def _line_search(local: RestrictedMaster, weights: Array, target: Array, ceiling
     length = max(0.9, 1 - max(gap, 1e-6))
     for _ in range(8):
         moved = weights + length * (target - weights)
-        if local.oracle.values(local.mix(moved), local.attacks).max() <= ceiling + min(gap, 1) / 10:
+        if local.known_value(moved) <= ceiling + min(gap, 1) / 10:
             break
         length /= 3
     return np.asarray(moved)
@@ -82,12 +93,6 @@ def _line_search(local: RestrictedMaster, weights: Array, target: Array, ceiling
 
 def _sweep(local: RestrictedMaster, best: Incumbent, gap: float) -> None:
     """Remove the dust that an interior point leaves on the mix."""
-    weights = local.weights(best.mix)
-
-    def value(weights: Array) -> float:
-        mix = local.mix(weights)
-        return float(local.oracle.values(mix, local.best_attacks(mix)).max())
-
-    weights = without_dust(local.master, weights, value, best.lower + gap)
-    if (upper := value(weights)) <= best.lower + gap and local.master.affords(weights):
+    weights = without_dust(local.master, local.weights(best.mix), local.worst_value, best.lower + gap)
+    if (upper := local.worst_value(weights)) <= best.lower + gap and local.master.affords(weights):
         best.mix, best.upper = local.mix(weights), upper

@@ -9,6 +9,7 @@ from .._games.certificate import Attack
 from .._games.channels.base import Mix
 from .._games.oracle import NO_GUESSES, Guesses, Oracle
 from .masters.master import Master, Point
+from .shorthand import Shorthand
 
 _ATTACKS_A_ROUND = 24
 _DEFENCES_A_ROUND = 48
@@ -16,9 +17,9 @@ _GUESSES_A_CELL = 3  # the runners-up are likely to be needed once the mix has m
 
 
 class RestrictedMaster:
-    """The program's values are the game's, less `floor`. With `only`, the attacker has just that action."""
+    """The program's values are the game's, less `fallback_gain`. With `only`, the attacker has one action."""
 
-    def __init__(self, oracle: Oracle, defences: Array, only: int | None, budgeted: bool):
+    def __init__(self, oracle: Oracle, defences: Array, only: int | None, budgeted: bool, shorthand: Shorthand | None):
         self.oracle, self.defences, self.only, self._budgeted = oracle, defences, only, budgeted
         self.fallback_gain = 0.0 if oracle.visible else float(oracle.fallback_gain)
         self.master = Master.matrix_game(np.zeros((0, len(defences))))
@@ -27,10 +28,11 @@ class RestrictedMaster:
         self._cells: dict[int, int] = {}  # by the attack's index · outputs + output
         self._guesses = NO_GUESSES
         self._known: set[tuple[int, int]] = set()
+        self.shorthand = shorthand
 
     def afresh(self, defences: Array) -> "RestrictedMaster":
         """The same problem on these columns, without rows."""
-        fresh = RestrictedMaster(self.oracle, defences, self.only, self._budgeted)
+        fresh = RestrictedMaster(self.oracle, defences, self.only, self._budgeted, self.shorthand)
         fresh.master.budget = self.master.budget
         return fresh
 
@@ -57,6 +59,10 @@ class RestrictedMaster:
     def best_attacks(self, mix: Mix) -> Array:
         return self.oracle.best_attacks(mix) if self.only is None else positions([self.only])
 
+    def written_out(self, attack: Attack) -> Attack:
+        """An attack from `price`, as a certificate holds it."""
+        return self.shorthand.written_out(attack) if self.shorthand else attack
+
     def price(self, point: Point, margin: float) -> tuple[Attack, float, Array]:
         """The attacker's side of a point, the lower bound that it proves, and new actions that do better against it."""
         master, played = self.master, self.master.played(point)
@@ -82,16 +88,7 @@ class RestrictedMaster:
         """
         oracle, mix = self.oracle, self.mix(weights)
         attacks = self.best_attacks(mix) if keep is None else np.union1d(self.best_attacks(mix), keep)
-        _, _, secrets, outputs = oracle.channels.shape
-        batches = None
-        if not oracle.visible and len(attacks) * secrets * outputs <= CHUNK:  # small enough to keep for their guesses
-            batches = list(oracle.channels.columns(mix, attacks, oracle.prior))
-            values = (
-                oracle.measure.vulnerabilities(batches, len(attacks))
-                + oracle.charges(mix.actions, attacks) @ mix.weights
-            )
-        else:
-            values = oracle.values(mix, attacks)
+        values, batches = self._attack_values(weights, attacks)
         # While columns are missing, the mix says little about which attacks will matter in the end.
         count = max(count, _ATTACKS_A_ROUND if self.has_every_defence or oracle.visible else 4)
         strong = np.zeros(len(attacks), dtype=bool) if keep is None else np.isin(attacks, keep)
@@ -107,6 +104,29 @@ class RestrictedMaster:
                 batches = [batch.take(strong[batch.channels]) for batch in batches if strong[batch.channels].any()]
             added += self._add_guesses(batches, attacks, weights, margin)
         return float(values.max()), added > 0
+
+    def worst_value(self, weights: Array) -> float:
+        """The most that any attack gets against a mix."""
+        return float(self._attack_values(weights, self.best_attacks(self.mix(weights)))[0].max())
+
+    def known_value(self, weights: Array) -> float:
+        """The most that the program's own attacks get against a mix, with their best guesses."""
+        if self.shorthand:  # it goes through all attacks faster than the game goes through some
+            return self.worst_value(weights)
+        return float(self.oracle.values(self.mix(weights), self.attacks).max())
+
+    def _attack_values(self, weights: Array, attacks: Array) -> tuple[Array, list[Columns] | None]:
+        """What each attack gets against a mix, and their columns if those are small enough to keep."""
+        oracle, mix = self.oracle, self.mix(weights)
+        _, _, secrets, outputs = oracle.channels.shape
+        if self.shorthand:
+            batches = self.shorthand.columns(weights)
+        elif not oracle.visible and len(attacks) * secrets * outputs <= CHUNK:
+            batches = list(oracle.channels.columns(mix, attacks, oracle.prior))
+        else:
+            return oracle.values(mix, attacks), None
+        charges = oracle.charges(mix.actions, attacks) @ mix.weights
+        return oracle.measure.vulnerabilities(batches, len(attacks)) + charges, batches
 
     def _costs(self, defences: Array) -> Array:
         return self.oracle.costs_of(defences) if self._budgeted else np.zeros((0, len(defences)))
@@ -137,16 +157,30 @@ class RestrictedMaster:
         index_of = np.array([self._attacks.get(attack, -1) for attack in attacks.tolist()])
         known = np.r_[master.scores(weights)[1], -np.inf]
         fallback = measure.fallback()
-        found: list[tuple[Array, Array]] = []
+        found: list[tuple[Array, Columns]] = []
         for batch in batches:
             keys = index_of[batch.channels] * outputs + batch.outputs
-            cells = [self._cells.get(key, -1) for key in keys.tolist()]
-            low = self.looks_ahead or self._values(batch, fallback) > known[cells] + margin / outputs
-            wanted = np.flatnonzero(low & batch.joint.any(axis=1))
-            if len(wanted):
-                guesses = measure.guesses_for(batch.take(wanted), _GUESSES_A_CELL * (1 if self.only is None else 3))
-                found.append((np.repeat(keys[wanted], guesses.shape[1]), guesses.reshape(-1, guesses.shape[2])))
-        return self._add_rows(*map(np.concatenate, zip(*found))) if found else 0
+            wanted = batch.joint.any(axis=1)
+            if not self.looks_ahead:
+                cells = [self._cells.get(key, -1) for key in keys.tolist()]
+                wanted &= self._values(batch, fallback) > known[cells] + margin / outputs
+            if wanted.any():
+                found.append((keys[wanted], batch.take(wanted)))
+        if not found:
+            return 0
+        keys = np.concatenate([keys for keys, _ in found])
+        if self.shorthand:
+            gains = np.concatenate([self.shorthand.gains(batch) for _, batch in found])
+            rows = self._unseen(keys, gains)
+            self._add_rows(keys[rows], np.full((len(rows), 1), self.shorthand.name(weights)), gains[rows])
+            return len(rows)
+        count = _GUESSES_A_CELL if self.only is None else 3 * _GUESSES_A_CELL
+        ranked = [measure.guesses_for(batch, count) for _, batch in found]
+        keys = np.repeat(keys, ranked[0].shape[1])
+        guesses = np.concatenate(ranked).reshape(len(keys), -1)
+        rows = self._unseen(keys, guesses)
+        self._add_rows(keys[rows], guesses[rows])
+        return len(rows)
 
     def _values(self, batch: Columns, fallback: Array) -> Array:
         """The value of each column beyond its fallback."""
@@ -158,22 +192,25 @@ class RestrictedMaster:
             values - (batch.joint * (fallback if batch.secrets is None else fallback[batch.secrets])).sum(1)
         )
 
-    def _add_rows(self, keys: Array, guesses: Array) -> int:
-        master, outputs = self.master, self.oracle.channels.shape[3]
-        packed = np.ascontiguousarray(guesses).view(f"V{guesses[0].nbytes}").ravel().tolist()
+    def _unseen(self, keys: Array, marks: Array) -> Array:
+        """The rows whose cell has not had their row of `marks` before."""
+        packed = np.ascontiguousarray(marks).view(f"V{marks[0].nbytes}").ravel().tolist()
         rows = {pair: row for row, pair in enumerate(zip(keys.tolist(), map(hash, packed))) if pair not in self._known}
-        if not rows:
-            return 0
         self._known.update(rows)
-        chosen = np.fromiter(rows.values(), dtype=int)
-        keys, guesses = keys[chosen], guesses[chosen]
+        return np.fromiter(rows.values(), dtype=int)
+
+    def _add_rows(self, keys: Array, guesses: Array, gains: Array | None = None) -> None:
+        if not len(keys):
+            return
+        master, outputs = self.master, self.oracle.channels.shape[3]
         cells = [self._cells.setdefault(key, len(self._cells)) for key in keys.tolist()]
         new = Guesses(self.attacks[keys // outputs], keys % outputs, guesses)
-        master.gains = np.vstack([master.gains, self.oracle.guess_gains(new, self.defences)])
+        if gains is None:
+            gains = self.oracle.guess_gains(new, self.defences)
+        master.gains = np.vstack([master.gains, gains])
         master.cells = np.r_[master.cells, cells]
         master.owners = np.fromiter(self._cells, dtype=int) // outputs
         self._guesses = Guesses(*map(np.concatenate, zip(self._guesses, new))) if len(self._guesses.attacks) else new
-        return len(rows)
 
 
 def _support(actions: Array, weights: Array) -> Mix:

@@ -34,6 +34,7 @@ class Measure(ABC):
     piecewise_linear = True
     many_guesses = True  # far more than a column's few runners-up can stand for
     smooth = False  # whether it has a `curvature`
+    long_guesses = False  # whether a guess has a number for every secret, and there are `best_gains`
     anonymous = True  # a column's value does not depend on which secret each entry belongs to
     secret_count: int
 
@@ -88,11 +89,12 @@ class Measure(ABC):
         """Gains, by secret, that the attacker can always secure. They apply where a guessing rule is silent."""
         return np.zeros(self.secret_count, dtype=int)
 
-    def curvature(self, entries: Array, columns: Array, slopes: Array) -> Array:
-        """A matrix R such that RᵀR is the Hessian of the columns' total value, along the directions in `slopes`.
+    def best_gains(self, joint: Array) -> Array:
+        """What each row's best guess gains beyond `fallback` at each entry. Rows may leave out impossible secrets."""
+        raise NotImplementedError
 
-        `entries` are the columns' non-zero entries, in order, and `columns` says which column each is in.
-        """
+    def curvature(self, slopes: Array, mix: Array, shares: Array) -> Array:
+        """The Hessian, in the mix, of the values of the columns `slopes @ mix`, added up in these shares."""
         raise NotImplementedError
 
     def vulnerabilities(self, batches: Iterable[Columns], count: int) -> Array:

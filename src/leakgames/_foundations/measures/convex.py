@@ -31,9 +31,10 @@ class _Beliefs(Measure):
         return _posteriors(joint)[:, None]
 
     def gains(self, guesses: Array) -> Gains:
-        return Gains(
-            self._tangents(_posteriors(guesses) * (1 - _SMOOTHING) + _SMOOTHING / self.secret_count) - self._fallback
-        )
+        return Gains(self._tangents(self._smoothed(guesses)) - self._fallback)
+
+    def _smoothed(self, joint: Array) -> Array:
+        return _posteriors(joint) * (1 - _SMOOTHING) + _SMOOTHING / self.secret_count
 
     def allows(self, guesses: Array) -> bool:
         return guesses.shape[1] == self.secret_count and bool(
@@ -50,6 +51,7 @@ class Shannon(_Beliefs):
     name = "shannon"
     ceiling = 0.0
     smooth = True
+    long_guesses = True
 
     def values(self, joint: Array) -> Array:
         return np.asarray((joint * np.log2(np.where(joint > 0, _posteriors(joint), 1))).sum(axis=1))
@@ -57,14 +59,15 @@ class Shannon(_Beliefs):
     def _tangents(self, beliefs: Array) -> Array:
         return np.asarray(np.log2(beliefs))
 
-    def curvature(self, entries: Array, columns: Array, slopes: Array) -> Array:
-        # Σ s²/j - (Σ s)²/Σ j for each column, written as the sum of squares Σ j · (s/j - Σ s/Σ j)².
-        firsts = np.diff(columns, prepend=-1) != 0
-        starts = np.flatnonzero(firsts)
-        means = np.add.reduceat(slopes, starts) / np.add.reduceat(entries, starts)[:, None]
-        return np.asarray(
-            (slopes / entries[:, None] - means[np.cumsum(firsts) - 1]) * np.sqrt(entries / np.log(2))[:, None]
-        )
+    def best_gains(self, joint: Array) -> Array:
+        return np.asarray(np.log2(self._smoothed(joint) * self.secret_count))
+
+    def curvature(self, slopes: Array, mix: Array, shares: Array) -> Array:
+        # Σ s²/j - (Σ s)²/Σ j for each column, where j is an entry and s its slope.
+        entries = slopes.reshape(-1, len(mix))
+        totals = np.ones(slopes.shape[1]) @ slopes
+        by_entry = _squares_over(entries, mix, np.repeat(shares, slopes.shape[1]))
+        return np.asarray((by_entry - _squares_over(totals, mix, shares)) / np.log(2))
 
 
 class Convex(_Beliefs):
@@ -113,9 +116,18 @@ class Convex(_Beliefs):
         return tangents
 
 
+def _squares_over(slopes: Array, mix: Array, shares: Array) -> Array:
+    """Σ share · s sᵀ / (s · mix) over the rows s, but for those that the mix leaves empty."""
+    masses = slopes @ mix
+    roots = slopes * np.sqrt(shares / np.where(masses > 1e-200, masses, np.inf))[:, None]
+    return np.asarray(roots.T @ roots)
+
+
 def _posteriors(joint: Array) -> Array:
     masses = joint.sum(axis=1, keepdims=True)
-    return np.asarray(np.divide(joint, masses, out=np.full(joint.shape, 1 / joint.shape[1]), where=masses > 0))
+    posteriors = joint / np.where(masses > 0, masses, 1)
+    posteriors[masses[:, 0] == 0] = 1 / joint.shape[1]
+    return np.asarray(posteriors)
 
 
 def _call(function: Callable[[Array], Any], name: str, belief: Array, shape: tuple[int, ...]) -> Array:

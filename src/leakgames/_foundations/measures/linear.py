@@ -66,6 +66,7 @@ class Guessing(Measure):
 
     name = "guessing"
     ceiling = -1.0
+    long_guesses = True
 
     def fit(self, secrets: Labels) -> None:
         self.scale, self.span = float(len(secrets)), len(secrets) - 1.0
@@ -78,8 +79,11 @@ class Guessing(Measure):
 
     def gains(self, guesses: Array) -> Gains:
         saved = np.empty_like(guesses)
-        np.put_along_axis(saved, guesses, np.arange(self.secret_count)[::-1], axis=1)
+        np.put_along_axis(saved, guesses, np.arange(self.secret_count)[::-1][: guesses.shape[1]], axis=1)
         return Gains(saved)
+
+    def best_gains(self, joint: Array) -> Array:
+        return self.gains(self.best_guesses(joint, 1)[:, 0]).values
 
     def allows(self, guesses: Array) -> bool:
         return are_positions(guesses, self.secret_count, self.secret_count)

@@ -56,6 +56,7 @@ class Channels(ABC):
 
     shape: tuple[int, int, int, int]
     lazy = False  # worked out on demand, and perhaps too many to go through
+    sparse = False  # whether columns list only the secrets that can give their output
     runs_user_code = False  # so it must stay on the caller's thread
     trusted_replies = False  # a proof rests on best replies that `verify` cannot recheck
 

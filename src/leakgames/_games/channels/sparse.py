@@ -15,6 +15,8 @@ BYTES_AN_ENTRY = 120  # while the entries are being sorted
 
 
 class Sparse(Channels):
+    sparse = True
+
     def __init__(self, shape: tuple[int, int, int, int], where: tuple[Array, ...], values: Array, given: Array):
         """`where` holds the four positions of each entry, and `given` its value as it was typed."""
         self.shape = shape
