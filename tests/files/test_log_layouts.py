@@ -140,6 +140,12 @@ def test_columns_by_position_with_or_without_a_header(text, write):
         read(write("log.csv", text), columns={"secret": "@0"})
 
 
+def test_an_odd_first_run_is_no_header(write):
+    rest = "\n1,2\n0,3\n1,4\n0,5"
+    assert rows_of(read(write("log.csv", "0,timeout" + rest), {"secret": "@1"}))[0] == ("0", "timeout")
+    assert read(write("log.csv", "0," + rest), skip_blank=True).reading.blanks == {"0": 1}
+
+
 def test_pairs(write):
     path = write("log.csv", "Pair,secret,output\nx,a,1\nx,b,2\ny,b,3\ny,a,4")
     assert (read(path).pairs.tolist(), read(path, columns={"pair": None}).pairs) == ([0, 0, 1, 1], None)

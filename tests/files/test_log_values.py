@@ -39,6 +39,9 @@ def outputs_of(request, monkeypatch, write):
         (["4 KiB", "512 B", "1.5MiB", "2 kB", "8K"], [4, 0.5, 1536, 2000 / 1024, 8], "KiB"),
         (["1,5 ms", "1.234,5 ms", "timeout"], [1.5, 1234.5, "timeout"], "ms"),
         ([f"{n} cycles" for n in range(70)], list(range(70)), "cycles"),
+        ([f"{n}.5 us" for n in range(2100)], [n + 0.5 for n in range(2100)], "µs"),
+        ([*(f"{n} s" for n in range(2100)), "5 ms"], [*range(2100), 0.005], "s"),
+        ([*(f"{n}s" for n in range(2100)), "5ms", "1m2s"], [*range(2100), 0.005, 62], "s"),
         (["2h", "3s", "7", "8", "4d"], ["2h", "3s", "7", "8", "4d"], None),
     ],
 )
@@ -72,7 +75,7 @@ def test_something_odd_far_down_a_long_file(late, outputs_of):
 def test_blanks_units_and_words_need_no_slow_pass(write, monkeypatch):
     monkeypatch.setattr(body, "FAST_FROM", 1)
     monkeypatch.delattr(body.Body, "_read")
-    for delimiter, ending, last in [(",", "", ""), (",", "ms", "timeout"), (" ", "", "7")]:
+    for delimiter, ending, last in [(",", "", ""), (",", "ms", "timeout"), (",", " ms", ""), (" ", "", "7")]:
         lines = ["secret,output", *(f"{n % 2},{n}.5{ending}" for n in range(2100)), f"0,{last}"]
         samples = read(write("log.csv", "\n".join(lines).replace(",", delimiter)), skip_blank=True)
         assert rows_of(samples)[2099] == ("1", 2099.5)

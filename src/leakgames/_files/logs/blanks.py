@@ -30,16 +30,19 @@ def without_blanks(rows: Rows, request: Request) -> tuple[Rows, Blanks]:
     assert secrets is not None
     dropped, kept = (np.bincount(secrets.codes[chosen], minlength=len(secrets.labels)) for chosen in (empty, ~empty))
     named = np.array([label is not None for label in secrets.labels])
+    lost = named & (kept == 0)
     uneven = _are_uneven(dropped[named], kept[named])
 
     if not request.skip_blank:
         row = int(empty.argmax())
         name = next(field.name for field, blank in blanks if blank[row])
         advice = f"If runs failed, {_AS_WORD}. To drop such rows, {replace(request, skip_blank=True).hint()}"
-        if uneven:
+        if lost.any():
+            advice = f"If the row is no run, remove it. If runs failed, {_AS_WORD}."
+        elif uneven:
             advice = f"{_UNEVEN}, which --skip-blank would hide: {_AS_WORD}."
         raise InputError(f"{rows.place(row)}: the column {brief(name)} has no value. {advice}")
-    if (lost := named & (kept == 0)).any():
+    if lost.any():
         raise InputError(
             f"every row of the secret {brief(secrets.labels[int(lost.argmax())])} has an empty cell. "
             f"If its runs failed, that gives it away: {_AS_WORD}."

@@ -115,6 +115,7 @@ def _require_like_columns(log: Log, layout: Layout, columns: dict[int, Column], 
     if "output" in request.columns:
         return
     profiles = profiles_of(log, {index: columns[index] for index in layout.roles["output"]})
+    profiles = [profile for profile in profiles if profile.distinct]  # an empty one is refused as such
     measured = [profile for profile in profiles if profile.numbers is not None and not profile.is_row_number]
     if not measured or len(measured) == len(profiles):
         return

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,12 @@ EXACT_BELOW = 2**53  # from here on, floats skip some integers
 
 
 def parse_columns(
-    table: Table, first_line: int, width: int, wanted: Collection[int], numeric: Collection[int], mark: str
+    table: Table, first_line: int, width: int, wanted: Collection[int], numeric: Mapping[int, str], mark: str
 ) -> tuple[dict[int, Array], dict[int, Coded]] | None:
-    """The numeric columns as floats and the others as codes, or None for a table that is not plainly regular."""
+    """The numeric columns as floats and the others as codes, or None for a table that is not plainly regular.
+
+    `numeric` gives the ending, such as " ms" or none, that each of a column's numbers has.
+    """
     import pyarrow as pa
     from pyarrow import csv
 
@@ -32,7 +35,7 @@ def parse_columns(
     if delimiter == b" " and re.search(rb"  |\n |\n\t", data):  # columns that are lined up
         return None
     types = {str(index): pa.dictionary(pa.int32(), pa.string()) for index in wanted}
-    types |= {str(index): pa.float64() for index in numeric}
+    types |= {str(index): pa.string() if ending else pa.float64() for index, ending in numeric.items()}
     spare = first.count(delimiter) == width and first.endswith(delimiter)  # every row may end in a delimiter
     if spare:
         types[str(width)] = pa.dictionary(pa.int32(), pa.string())
@@ -45,17 +48,27 @@ def parse_columns(
                 column_types=types, include_columns=list(types), null_values=[""], check_utf8=False, decimal_point=mark
             ),
         )
+        floats = {index: _floats(found[str(index)], ending, mark) for index, ending in numeric.items()}
     except ValueError:
         return None
-    floats = {index: found[str(index)].to_numpy() for index in numeric}
-    for index, values in floats.items():
-        # Only an empty cell may be NaN. The words nan and inf, and huge integers, have to be read as text.
-        exact = np.count_nonzero((values < EXACT_BELOW) & (values > -EXACT_BELOW))
-        if exact + found[str(index)].null_count < len(values):
-            return None
     if spare and _coded(found[str(width)]).labels != [""]:
         return None
     return floats, {index: _coded(found[str(index)]) for index in wanted if index not in numeric}
+
+
+def _floats(column: Any, ending: str, mark: str) -> Array:
+    """With NaN for an empty cell. Raises ValueError if the column has to be read as text."""
+    from pyarrow import compute
+
+    if ending:
+        column = compute.if_else(compute.equal(column, ""), None, column)
+        if mark != "." or not compute.all(compute.ends_with(column, ending)).as_py():
+            raise ValueError("not a number with that ending")
+        column = compute.utf8_slice_codeunits(column, 0, -len(ending)).cast("float64")
+    values: Array = column.to_numpy()
+    if np.count_nonzero((values < EXACT_BELOW) & (values > -EXACT_BELOW)) + column.null_count < len(values):
+        raise ValueError("a word such as nan, or an integer that a float cannot hold")
+    return values
 
 
 def _coded(column: Any) -> Coded:

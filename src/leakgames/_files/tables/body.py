@@ -1,6 +1,8 @@
 """The rows under a header, by column."""
 
+import re
 from array import array
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice
 
@@ -22,18 +24,20 @@ _VARIED = 100  # distinct texts in those rows; with fewer, codes are quicker
 class Body:
     """The `wanted` columns, each as codes and texts.
 
-    A large column in `measured` may come as floats instead, with NaN for an empty cell.
+    A large column in `measured` may come as floats instead, with NaN for an empty cell. If all its numbers end in
+    one unit, that is in `endings`.
     """
 
     def __init__(self, table: Table, header: Row | None, wanted: dict[int, str], measured: Collection[int] = ()):
-        """Without a header, the rows start after the title, and the first one sets their width."""
+        """Without a header, the rows start after the title."""
         self._table, self._header, self._names = table, header, wanted
         self._first = header.line + 1 if header else table.untitled()[0].line
-        self._width = len((header or table.untitled()[0]).cells)
+        self._width = len(header.cells) if header else usual_width(table)
         table.require_values(wanted, self._first)
         if next(self._rows(), None) is None:
             raise InputError("it has a header, but no rows")
         self.floats: dict[int, Array] = {}
+        self.endings: dict[int, str] = {}
         self.coded: dict[int, Coded] = {}
         if len(table.data) < FAST_FROM or not self._read_fast(measured):
             self._read()
@@ -63,12 +67,13 @@ class Body:
         """The same through Arrow's parser. False if anything is unusual; `_read` then deals with it, or names it."""
         table, sample = self._table, [row.cells for row in islice(self._rows(), _SAMPLE)]
         texts = {index: [cells[index] for cells in sample if index < len(cells)] for index in measured}
-        marks = {index: _float_mark(texts[index], table.delimiter) for index in measured}
+        self.endings = {index: _ending(texts[index]) for index in measured}
+        marks = {index: _float_mark(texts[index], self.endings[index], table.delimiter) for index in measured}
         mark = "," if "," in marks.values() else "."
-        numeric = [index for index in measured if marks[index] == mark]
+        numeric = {index: self.endings[index] for index in measured if marks[index] == mark}
         found = parse_columns(table, self._first, self._width, self._names, numeric, mark)
         if found is None and numeric:  # a word or a unit may stand further down
-            found = parse_columns(table, self._first, self._width, self._names, [], mark)
+            found = parse_columns(table, self._first, self._width, self._names, {}, mark)
         if found is None:
             return False
         self.floats, self.coded = found
@@ -123,9 +128,22 @@ class Body:
             )
 
 
-def _float_mark(texts: list[str], delimiter: str) -> str | None:
+def usual_width(table: Table) -> int:
+    """Of a table without a header. Its first row may end in an empty cell."""
+    widths = [len(row.cells) for row in table.untitled()]
+    return max(widths[0], Counter(widths).most_common(1)[0][0])
+
+
+def _ending(texts: list[str]) -> str:
+    """The letters after the first number, such as " ms", if all the texts end in them."""
+    filled = [text for text in texts if text]
+    match = re.search(r"(?<=[0-9]) ?[A-Za-zµμ]+$", filled[0]) if filled else None
+    return match[0] if match and all(text.endswith(match[0]) for text in filled) else ""
+
+
+def _float_mark(texts: list[str], ending: str, delimiter: str) -> str | None:
     """The decimal mark of a column that starts with these texts, or None if it is better read as text."""
-    distinct = [text for text in dict.fromkeys(texts) if text]
+    distinct = [text.removesuffix(ending) for text in dict.fromkeys(texts) if text]
     if len(distinct) <= _VARIED or any(map(is_padded, distinct)):
         return None
     try:

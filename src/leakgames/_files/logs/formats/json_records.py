@@ -12,7 +12,7 @@ from ...source import MIB, as_utf8
 from ..log import Log
 from ..records import Records
 
-SUFFIXES: tuple[str, ...] = (".jsonl", ".ndjson")
+SUFFIXES: tuple[str, ...] = (".jsonl", ".ndjson", ".json")
 LARGEST = 512 * MIB
 
 _KNOWN = "As samples, JSON must be hyperfine's export, a HAR file, or an object for each run, on lines or in a list."

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from ...._foundations.coded import Coded
 from ...._foundations.errors import brief
-from ...tables.body import Body
+from ...tables.body import Body, usual_width
 from ...tables.numerals import is_numeral
 from ...tables.roles import find_header
 from ...tables.table import ROLES, Row, Table, heading, parse_table
 from ..log import Column, Log, Measured
 from ..quantities import is_quantity
 from ..request import Request
+from ..units import find_unit
 
 _LOOKED_AT = 200  # rows, and columns, that show whether the first row is a header
 
@@ -21,15 +22,17 @@ def read_table_log(data: bytes, path: Path, request: Request) -> Log:
     header = _header(table, request)
     first = header or table.untitled()[0]
     table.note_title(first.line)
-    names = [f"@{index + 1}" for index in range(len(first.cells))]
-    if header:
-        names = [cell or position for cell, position in zip(header.cells, names)]
+    cells = header.cells if header else [""] * usual_width(table)
+    names = [cell or f"@{position}" for position, cell in enumerate(cells, 1)]
     last: list[Body] = []
 
     def read(wanted: Collection[int], measured: Collection[int]) -> dict[int, Column]:
         body = Body(table, header, {index: names[index] for index in wanted}, measured)
         last[:] = [body]
-        columns: dict[int, Column] = {index: Measured(values) for index, values in body.floats.items()}
+        columns: dict[int, Column] = {}
+        for index, values in body.floats.items():
+            ending = body.endings[index].strip()
+            columns[index] = Measured(values, unit.name if (unit := find_unit(ending)) else ending)
         for index, (codes, texts) in body.coded.items():
             columns[index] = Coded(codes, [text or None for text in texts])
         return columns
@@ -68,7 +71,7 @@ def _header(table: Table, request: Request) -> Row | None:
     first = rows[0]
     columns = [[row.cells[index] for row in rows[1:] if index < len(row.cells)] for index in range(len(first.cells))]
     pairs = [(cell, column) for cell, column in zip(first.cells[:_LOOKED_AT], columns) if column]
-    if any(cell in column and not is_numeral(cell) for cell, column in pairs) and _has_numbers(first):
+    if _has_numbers(first) and any(cell in column for cell, column in pairs):
         return None
     if any(_is_word_over_numbers(cell, column) for cell, column in pairs):
         return first
