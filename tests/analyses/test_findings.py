@@ -179,6 +179,25 @@ def test_pairs_that_hold_one_secret_each_are_not_used():
     assert "did not use the pairs" in result.diagnostics[0].message
 
 
+def test_a_column_for_each_secret_on_a_wandering_machine():
+    random = np.random.default_rng(0)
+    (first, second), wander = random.normal(size=(2, 6000)), random.normal(0, 0.5, 12_000).cumsum()
+
+    def finding(one, other):
+        return lg.estimate({"a": first + one, "b": second + other}, wide=True).finding
+
+    assert finding(wander[:6000], wander[:6000] + 0.2) == "leak"  # measured in turns
+    assert finding(wander[:6000], wander[:6000]) == "none"
+    assert finding(wander[:6000], wander[6000:]) == "unclear"  # one after the other
+    assert finding(*np.linspace(9, 0, 12_000).reshape(2, -1)[::-1]) == "unclear"
+
+
+def test_pairs_that_were_sorted_apart_are_not_called_safe():
+    trend = np.tile(np.linspace(0, 300, 6000), 2)
+    secrets = np.repeat([0, 1], 6000)
+    assert lg.estimate(timed(secrets, trend + secrets)).finding == "unclear"
+
+
 def wide(values, secrets, **more):
     table = {f"x{index}": column for index, column in enumerate(values)}
     return {"table": table | {"secret": secrets, **more}, "columns": {"output": list(table)}}

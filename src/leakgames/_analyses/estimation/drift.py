@@ -22,11 +22,11 @@ def p_of_drift(values: Array, secrets: Array) -> float:
     trend = steps = wander = 0.0
     rows = freedom = varied = 0
     for own in by_secret(values, secrets):
-        ranks = _standard_ranks(own)
+        ranks = standard_ranks(own)
         if len(own) < 4 or not ranks.any():
             continue
         parts = np.array_split(ranks, min(_PARTS, len(own) // 2))
-        trend += (ranks @ _standard_ranks(np.arange(len(own)))) / math.sqrt(len(own) - 1)
+        trend += (ranks @ standard_ranks(np.arange(len(own)))) / math.sqrt(len(own) - 1)
         steps += sum(part.sum() ** 2 / len(part) for part in parts) * (1 - 1 / len(own))
         wander += ranks[1:] @ ranks[:-1] + 1
         rows, freedom, varied = rows + len(own), freedom + len(parts) - 1, varied + 1
@@ -42,7 +42,7 @@ def by_secret(values: Array, secrets: Array) -> list[Array]:
     return np.split(values[order], np.flatnonzero(np.diff(secrets[order])) + 1)
 
 
-def _standard_ranks(values: Array) -> Array:
+def standard_ranks(values: Array) -> Array:
     """With mean 0 and variance 1, or all 0."""
     _, levels, counts = np.unique(values, return_inverse=True, return_counts=True)
     ranks = (counts.cumsum() - counts / 2 - len(values) / 2)[levels]

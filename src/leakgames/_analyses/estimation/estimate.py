@@ -1,6 +1,7 @@
 """Choose a defence on half of the rows, judge it on the other half, and test it for any leak at all."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..._games.game import Game, data_of
 from ..._games.oracle import Oracle
 from ..._games.solution import Solution
 from ..._solving.solve import solve
+from .alignment import pairs_by_position
 from .binning import Bins, binned
 from .challenge import challenger
 from .counting import counted_channels, counted_oracle, read_cells
@@ -69,6 +71,8 @@ def estimate_samples(
     oracle = solution.problem.oracle(data_of(game))
     columns = [column_of(feature) for feature in samples.features]
     log = Log(shape, cells, columns, samples.counts, samples.pairs, prior.floats, samples.reading.ordered)
+    if log.pairs is None:
+        log = replace(log, pairs=pairs_by_position(log))
 
     interval, rise, chance = None, None, 1.0
     if oracle.measure.piecewise_linear:
@@ -91,7 +95,7 @@ def estimate_samples(
         wanders=wanders(log, found[0]),
         ordered=log.ordered,
         doubts=samples.reading.doubts,
-        pairs_given=log.pairs is not None,
+        pairs_given=samples.pairs is not None,
         view=view,
         measure=game.measure,
         secrets=game.secrets,
@@ -137,7 +141,7 @@ def _judged(
     judgement = judge(solution, training, held_out, sizes // 2, risk / 2, rival)
     lower = judgement.lower
     upper = measure.ceiling if judgement.bins_beaten else min(max(judgement.upper, lower), measure.ceiling)
-    narrow = upper - lower <= _TOO_WIDE * measure.span
+    narrow = upper - lower <= _TOO_WIDE * measure.span + 1e-12 * measure.scale
     needed = None
     if not narrow and not judgement.bins_beaten:
         # Both the bias and the margins shrink with the square root of the rows.

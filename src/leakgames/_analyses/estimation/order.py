@@ -33,7 +33,9 @@ def examine_order(log: Log, found: list[Evidence], risk: float) -> Order:
     significant = [entry for entry in found if entry.p_value <= risk]
     if not significant:
         unpaired = [entry for entry in found if entry.match is None]
-        return _worst([_order_of(log, entry, _PLAIN_DRIFT_RISK / len(unpaired)) for entry in unpaired])
+        order = _worst([_order_of(log, entry, _PLAIN_DRIFT_RISK / len(unpaired)) for entry in unpaired])
+        # A jump between blocks vouches for a difference, but not for the lack of one.
+        return order._replace(matters=order.matters or (order.blocks and wanders(log, found[0])))
     for entry in significant:
         order = _order_of(log, entry, _DRIFT_RISK)
         if not order.matters:

@@ -127,14 +127,17 @@ def diagnostics(facts: Facts) -> Iterator[Diagnostic]:
         yield Diagnostic("reading", doubt, voids_interval=True)
     if facts.order.blocks:
         yield Diagnostic("order", f"{_order_seen(facts)} {_HOW_TO_MEASURE}", voids_interval=facts.order.matters)
-    elif facts.wanders and not facts.differs:
+    if facts.wanders and not facts.differs:
         yield Diagnostic(
             "drift",
             "The outputs drift by far more than their noise, which can hide a leak from this test but not from an "
             "attacker who compares neighbouring runs. Measure the secrets in pairs, and number those in a pair column.",
         )
-    if facts.pairs_given and (pairs := _pairs_seen(facts)):
-        yield Diagnostic("pairs", pairs)
+    if facts.pairs_given:
+        yield Diagnostic("pairs", _pairs_seen(facts))
+    elif facts.evidence.match:
+        assumed = "The secrets' lists rise and fall together, so runs at the same place in them were taken as a pair."
+        yield Diagnostic("pairs", f"{assumed} {_pairs_seen(facts)}")
     if facts.mistuned:
         yield Diagnostic(
             "mix",
@@ -189,7 +192,7 @@ def _order_seen(facts: Facts) -> str:
     )
 
 
-def _pairs_seen(facts: Facts) -> str | None:
+def _pairs_seen(facts: Facts) -> str:
     match, column = facts.evidence.match, facts.evidence.column
     if match is None and len(facts.evidence.versions) > 1:
         return "The test did not use the pairs, as it cannot under a hidden mix of versions."

@@ -22,6 +22,7 @@ _COLOURS = [BLUE, ORANGE, "#2a9d6f", "#b8407a", "#7556c4", "#8c6239", "#17a5b8",
 _MOST_POINTS = 4000
 _MOST_LABELS = 12
 _MOST_BINS = 60
+_LARGEST = 1e150  # so that sums and ratios of the heights stay finite
 
 
 class _Heights(NamedTuple):
@@ -92,6 +93,7 @@ def _of_labels(feature: Feature) -> _Heights:
 
 def _of_numbers(numbers: Array) -> _Heights:
     """Far outliers would squash the rest, so they are drawn at the edge, as are words such as "timeout"."""
+    numbers = numbers.clip(-_LARGEST, _LARGEST)
     known = numbers[~np.isnan(numbers)]
     known = known if len(known) else np.zeros(1)
     low, high = np.quantile(known, [0.05, 0.95], method="nearest")
@@ -100,6 +102,7 @@ def _of_numbers(numbers: Array) -> _Heights:
     step = np.diff(near).min() if len(near) > 1 else max(1.0, abs(near[0]) * 1e-6)
     # A bin spans whole steps of the clock, or rounded times would draw a comb.
     count = np.clip(2 * len(numbers) ** 0.5, 10, _MOST_BINS)
+    step = max(step, (near[-1] - near[0]) * 1e-9)
     width = step * max(1, np.ceil((near[-1] - near[0]) / step / count))
     edges = near[0] - step / 2 + width * np.arange((near[-1] - near[0] + step / 2) // width + 2)
     values = np.where(np.isnan(numbers), np.inf, numbers)
