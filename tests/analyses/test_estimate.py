@@ -11,7 +11,7 @@ RUNNING = as_array(running())
 
 @pytest.mark.parametrize("leaks", [True, False])
 def test_coverage(leaks):
-    held = shown = 0
+    held = shown = found = 0
     for seed in range(200):
         random = np.random.default_rng(seed)
         channels = random.dirichlet([1] * 6, size=(3, 2, 3 if leaks else 1)).repeat(1 if leaks else 3, axis=2)
@@ -22,8 +22,13 @@ def test_coverage(leaks):
         truth = lg.evaluate(lg.Game(channels, prior, measure), result.solution.defender, kind).value
         held += result.interval[0] <= truth <= result.interval[1]
         shown += result.leak_shown
+        found += result.finding == "leak"
     assert held >= 190
-    assert shown > 50 if leaks else shown <= 5
+    if leaks:
+        assert found > shown > 50
+    else:
+        assert shown <= 5
+        assert found <= 10
 
 
 def test_the_interval_is_useful():

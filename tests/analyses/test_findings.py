@@ -124,7 +124,25 @@ def test_the_finding_is_about_the_kind_of_game(kind):
 
 
 def test_false_alarms_under_a_hidden_mix():
-    assert sum(lg.estimate(flipped(seed, 1500), bins=4, confidence=0.8).p_value <= 0.2 for seed in range(50)) <= 10
+    results = [lg.estimate(flipped(seed, 1500), bins=4, confidence=0.8) for seed in range(50)]
+    assert sum(result.finding == "leak" for result in results) <= 10
+    mistuned = [result for result in results if "mix" in codes(result)]
+    assert mistuned
+    assert all(result.p_value > 0.2 for result in mistuned)
+
+
+def test_columns_inputs_and_versions_share_the_risk():
+    secrets = np.arange(1000) % 2
+    rows = timed(secrets, 0.3 * secrets)
+    alone = lg.estimate(rows).p_value
+    assert 1e-12 < alone < 0.01
+    twice = {name: np.tile(column, 2) for name, column in rows.items()}
+    shared = [
+        lg.estimate(rows | {"again": rows["output"]}, columns={"output": ["output", "again"]}),
+        lg.estimate(twice | {"attacker": np.repeat([0, 1], 1000)}),
+        lg.estimate(twice | {"defender": np.repeat([0, 1], 1000)}, kind="I"),
+    ]
+    assert [result.p_value / alone for result in shared] == pytest.approx([2, 2, 2])
 
 
 def test_a_small_leak_under_a_hidden_mix():
@@ -212,6 +230,14 @@ def test_one_telling_column_among_thirty():
     assert 0.9 < result.interval[0] < stats.norm.cdf(2) < result.interval[1]
     assert (result.preview.outputs[0].name, "attacker" in codes(result)) == ("x17", True)
     assert lg.estimate(**wide(values, secrets)).interval == result.interval
+
+
+def test_a_learnt_attacker_is_not_credited_with_what_it_memorised():
+    secrets, values = np.arange(1200) % 2, np.random.default_rng(0).normal(size=(12, 1200))
+    values[0] += 1.5 * secrets
+    result = lg.estimate(**wide(values, secrets))
+    assert "attacker" in codes(result)
+    assert 0.62 < result.interval[0] < stats.norm.cdf(0.75)
 
 
 def test_a_learnt_attacker_does_not_see_a_hidden_version():
