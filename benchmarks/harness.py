@@ -54,7 +54,9 @@ def measure(functions, seconds, most=15):
             times[name].append(time.perf_counter() - start)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     assert math.isfinite(values["time"])
-    return {name: statistics.median(found) for name, found in times.items()} | {"value": values["time"], "peak": peak}
+    medians = {name: statistics.median(found) for name, found in times.items()}
+    figures = {name: value for name, value in values.items() if isinstance(value, float)}
+    return medians | {"value": values["time"], "values": figures, "peak": peak}
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ def read_sizes(source):
         files = (path for path in sorted(Path(source).rglob("*")) if path.is_file())
         return {str(path.relative_to(source)): (path.stat().st_size, 1) for path in files}
     with open(source, encoding="utf-8-sig", newline="") as file:
-        rows = [(line, row) for line, row in enumerate(csv.reader(file), 1) if row]
+        rows = [(line, row) for line, row in enumerate(csv.reader(file), 1) if row and not row[0].startswith("# ")]
     sizes = {}
     for index, (line, row) in enumerate(rows):
         name, size, weight = [*row, 1][:3] if len(row) > 1 else (f"line {line}", row[0], 1)

@@ -50,6 +50,7 @@ def test_padding(write):
     game = lg.load(EXAMPLES / "padding.py")
     assert lg.solve(game, budget=0.1).value < game.payoffs().max(axis=1)[game.costs <= 0.1].min() - 0.01
     padding_game = runpy.run_path(EXAMPLES / "padding.py")["padding_game"]
+    assert np.array_equal(padding_game(EXAMPLES / "sizes.csv").payoffs(), game.payoffs())
     sizes = write("sizes.csv", "page,bytes,views\na,1000,3\nb,3000,1\n")
     assert padding_game(sizes).costs[1] == pytest.approx((3 * 1024 + 3072) / 6000 - 1)
     assert padding_game(sizes.parent).secrets == ("sizes.csv",)

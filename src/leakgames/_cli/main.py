@@ -77,7 +77,7 @@ def _run(command: Command, given: Namespace, arguments: list[str], messages: Mes
 
         check = f"{to_share(['verify', files[0]])} solution.json"
         with listening(None), redirect_stdout(sys.stderr):
-            write_file(page, report(answer.result, Path(files[0]).stem, to_share(arguments), check))
+            write_file(page, report(answer.result, Path(os.path.abspath(files[0])).stem, to_share(arguments), check))
         messages.say(f"Wrote {page}.")
     if answer.failure:
         messages.say(f"failed: {answer.failure}")

@@ -123,5 +123,5 @@ def short_unit(unit: str | None) -> str | None:
     return "%" if unit and unit.startswith("%") else None
 
 
-def threat(runs: Runs) -> str:
-    return f"an attacker who watches {runs.text}"
+def threat(runs: Runs, who: str = "an attacker") -> str:
+    return f"{who} who watches {runs.text}"

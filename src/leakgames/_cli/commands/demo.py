@@ -16,10 +16,10 @@ _QUESTION = (
     "16 padding schemes hides most, for 10% more traffic? Version 2k+1 pads to a multiple of 2 KiB and adds one block."
 )
 _NEXT = """To try next:
-  leakgames examples examples              # write out this game, and others
+  leakgames examples examples    # write out this game, and others
   leakgames solve examples/padding.py --budget 0.1 --runs inf
-  leakgames estimate examples/timings.csv  # does a log show a leak?
-  leakgames design examples --budget 0.05  # pad a folder's own files"""
+  leakgames design examples/sizes.csv --budget 0.1
+  leakgames estimate examples/timings.csv"""
 
 
 def run(given: Namespace) -> Answer:

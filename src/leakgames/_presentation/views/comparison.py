@@ -62,7 +62,7 @@ def _lead(solutions: Comparison) -> str:
     scale = scale_of(problem.measure_name)
     hidden, visible, replying = (solutions[kind].vulnerability for kind in ("IV", "I", "VIb"))
     return (
-        f"If the choice of version stays hidden, {threat(problem.runs)} at best {scale.says(hidden)}. "
+        f"If the choice of version stays hidden, {threat(problem.runs, 'the best attacker')} {scale.says(hidden)}. "
         f"If it learns which version ran, the best defence gives {scale.short(visible)}. "
         f"If the choice stays hidden and the defender sees each input first, it gives {scale.short(replying)}."
     )

@@ -162,7 +162,7 @@ def _proof(design: Design) -> str:
     opening = f"{STOPPED[design.status]}, so a" if design.status in STOPPED else "A"
     return (
         f"{opening} better table may exist. With this one, {value}. "
-        f"It is proved that no {rivals} do better than {scale.full(design.lower)}{scale.unit}."
+        f"It is proved that none of the {rivals} does better than {scale.full(design.lower)}{scale.unit}."
     )
 
 

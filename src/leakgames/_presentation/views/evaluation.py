@@ -18,8 +18,8 @@ from ..words import cost_text, scale_of, threat
 def _summary(evaluation: Evaluation) -> list[Block]:
     game, given = evaluation.problem.game, evaluation.problem.attack_given
     scale, table = scale_of(game.measure.name), attack_table(evaluation.attacker, {}, game)
-    how = "with that attack" if given else "at best"
-    lead = f"Against this defence, {threat(game.runs)} {how} {scale.says(evaluation.value)}"
+    who = "that attacker" if given else "the best attacker"
+    lead = f"Against this defence, {threat(game.runs, who)} {scale.says(evaluation.value)}"
     if game.prior_vulnerability is not None:
         lead += f" ({scale.short(game.prior_vulnerability)} without watching)"
     closing = f"In game {evaluation.kind}, the {scale.name} is {scale.full(evaluation.value)}{scale.unit}."

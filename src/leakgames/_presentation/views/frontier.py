@@ -68,7 +68,7 @@ def _lead(frontier: Frontier) -> str:
     scale, unit = scale_of(first.problem.measure_name), first.problem.cost_unit
     start = (
         f"At the least cost, {cost_text(first.cost or 0, unit)}, "
-        f"{threat(first.problem.runs)} at best {scale.says(first.value)}."
+        f"{threat(first.problem.runs, 'the best attacker')} {scale.says(first.value)}."
     )
     if len(frontier) == 1:
         return f"{start} Spending more does not help." if frontier.status == "optimal" else start

@@ -16,7 +16,7 @@ from ..blocks import Block, counted, printable
 from ..outlook import outlook_text
 from ..strategies import attack_table, defence_table, follows
 from ..view import CHECK, Page, page, summary
-from ..words import STOPPED, cost_text, scale_of, threat
+from ..words import STOPPED, cost_text, scale_of, short_unit, threat
 
 document.register(Solution, solution_document)
 
@@ -141,7 +141,7 @@ def costs(solution: Solution) -> list[str]:
     if solution.cost is not None:
         limit = ""
         if problem.budget is not None:
-            limit = f", within the budget of {cost_text(float(problem.budget), problem.cost_unit)}"
+            limit = f", within the budget of {cost_text(float(problem.budget), short_unit(problem.cost_unit))}"
         most = "at most " if problem.kind.defender_follows else ""
         found.append(f"The expected cost is {most}{cost_text(solution.cost, problem.cost_unit)}{limit}.")
     if problem.cost_weight and solution.attack_cost is not None:
