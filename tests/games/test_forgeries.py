@@ -170,6 +170,42 @@ def test_added_keys(game, run):
     assert not holds(game, {"solution": honest, "interval": [0, 0.01]})
 
 
+def test_an_entry_cannot_hide_behind_an_equal_label(game, run):
+    honest = json.loads(run("solve", game, "--json")[1])
+    version, weight = next(iter(honest["defender"].items()))
+    twin, labels = f"{version}.0", honest["labels"]
+    labels = labels | {"defender": labels["defender"] | {twin: float(version)}}
+    assert not holds(game, honest | {"defender": honest["defender"] | {version: 0.99, twin: weight}, "labels": labels})
+
+
+def test_an_unused_mix_cannot_change_the_cost(game, run):
+    saved = json.loads(run("solve", game, "--kind", "VIb", "--json")[1])
+    assert saved["cost"] < 5
+    saved["certificate"]["defender"].append({"actions": [3], "weights": [1.0]})
+    assert "meets no attack" in holds(game, saved | {"cost": 5.0}).reason
+
+
+def test_a_large_offset_gives_the_figures_no_room(tmp_path, run):
+    np.savez(game := tmp_path / "dear.npz", channels=CHANNELS, costs=COSTS.astype(int) + 2**60)
+    honest = json.loads(run("solve", game, "--budget", f"{2**60 + 1}.5", "--json")[1])
+    assert holds(game, honest)
+    assert not holds(game, honest | {"value": 0.99, "upper": 0.99, "status": "stalled"})
+    assert "labelled optimal" in holds(game, honest | {"lower": 0.01}).reason
+    assert not holds(game, honest | {"problem": honest["problem"] | {"budget": f"{2**60 + 1}.4999"}})
+
+
+def test_a_budget_that_was_rounded_with_its_offset(tmp_path, run):
+    """As in files of the first release. The verdict says by how much."""
+    np.savez(game := tmp_path / "dear.npz", channels=CHANNELS, costs=COSTS + 10**6)
+    saved = json.loads(run("solve", game, "--budget", "1000001.5", "--json")[1])
+    assert "over its budget" not in holds(game, saved).reason
+    saved["problem"]["budget"] = "1000001.4999999999"
+    saved["lower"] -= 1e-10
+    assert "1e-10 over its budget" in holds(game, saved).reason
+    saved["problem"]["budget"] = "1000001.499999999"
+    assert "more than the budget" in holds(game, saved).reason
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [

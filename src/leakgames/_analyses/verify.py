@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import singledispatch
@@ -18,7 +18,7 @@ from .._games.data import GameData
 from .._games.game import Game, as_game, data_of
 from .._games.problem import Problem, identity_of
 from .._games.solution import STATUSES, Solution
-from .._games.verify import Flaw, Verdict, check_figure, check_solution, require
+from .._games.verify import Flaw, Verdict, check_figure, check_solution, overspent, require
 from .._solving.clock import Clock
 from .._solving.solver import Solver
 from .compare import Comparison
@@ -91,7 +91,7 @@ def check(result: object, source: Any) -> str:
 def _solution(solution: Solution, source: Any) -> str:
     game = data_of(source)
     check_solution(game, solution)
-    return f"{_bounds_text(solution)}, {_terms_text(game, solution.problem)}"
+    return f"{_bounds_text(solution)}, {_terms_text(game, solution.problem)}{_overspent_text(game, [solution])}"
 
 
 @check.register
@@ -104,7 +104,8 @@ def _comparison(comparison: Comparison, source: Any) -> str:
         _check_part(game, solution, f"game {kind}")
         same = solution.problem.budget == first.budget and _same_terms(solution.problem, first)
         require(same, f"games {first.kind.name} and {kind} were solved under different options, so they do not compare")
-    return f"{'; '.join(map(_bounds_text, comparison.values()))}; each {_terms_text(game, first)}"
+    found = "; ".join(map(_bounds_text, comparison.values()))
+    return f"{found}; each {_terms_text(game, first)}{_overspent_text(game, comparison.values())}"
 
 
 @check.register
@@ -128,7 +129,7 @@ def _frontier(frontier: Frontier, source: Any) -> str:
         f"the value of game {problem.kind.name}{_rules_text(problem)} goes from {_above(first.upper)} at the least "
         f"budget, {_short(budget_of(first))}, to {_above(last.upper)} at a budget of {_short(budget_of(last))}; "
         f"at every budget it is at most {frontier.error!r} below the lines that join the corners; "
-        f"all {_terms_text(game, replace(problem, budget=None))}"
+        f"all {_terms_text(game, replace(problem, budget=None))}{_overspent_text(game, corners)}"
     )
 
 
@@ -217,6 +218,11 @@ def _rules_text(problem: Problem) -> str:
 def _bounds_text(solution: Solution) -> str:
     name = f"game {solution.kind}{_rules_text(solution.problem)}"
     return f"the value of {name} lies between {float_below(solution.lower)!r} and {_above(solution.upper)}"
+
+
+def _overspent_text(game: GameData, solutions: Iterable[Solution]) -> str:
+    most = max(overspent(game, solution) for solution in solutions)
+    return f", except that rounding left a defence {most:.2g} over its budget" if most else ""
 
 
 def _terms_text(game: GameData, problem: Problem) -> str:

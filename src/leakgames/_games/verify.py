@@ -20,7 +20,7 @@ from .oracle import Oracle
 from .problem import Identity, Problem, check_problem, identity_of
 from .rounding import upper_rounding
 from .solution import FIGURES, STATUSES, Solution, described
-from .spending import within_budget
+from .spending import expected_cost, within_budget
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,21 +105,31 @@ def _check_defence(game: GameData, oracle: Oracle, problem: Problem, defence: De
     if isinstance(defence, BehaviouralDefence):
         answers_all = defence.replies.shape == (oracle.attack_count,) and _within(defence.replies, len(defence.answers))
         require(answers_all, "the defence does not answer every attack")
+        require(len(np.unique(defence.replies)) == len(defence.answers), "the defence has a mix that meets no attack")
     if isinstance(defence, RuleDefence):
         _check_rules(game, problem, defence)
         choices = len(defence.rules)
     for lottery in defence.lotteries:
         _check_mix(oracle, lottery, choices, "the defender's mix")
     if problem.budget is not None:
-        budget = problem.budget + _budget_grace(oracle, problem.budget)
+        budget = problem.budget + _budget_grace(oracle, problem)
         require(within_budget(oracle, defence, budget), "the defence costs more than the budget")
 
 
-def _budget_grace(oracle: Oracle, budget: Fraction) -> Fraction:
+def _budget_grace(oracle: Oracle, problem: Problem) -> Fraction:
     """Released files may have rounded the costs with their offset. Forgive that where it is too small to matter."""
-    if oracle.exact:
+    if oracle.exact or problem.budget is None:
         return Fraction(0)
-    return Fraction(max(0, min(2 * EPSILON * abs(oracle.cost_offset), 1e-11 * (budget - oracle.cost_offset))))
+    return Fraction(max(0, min(2 * EPSILON * abs(oracle.cost_offset), 1e-8 * (problem.budget - oracle.cost_offset))))
+
+
+def overspent(game: GameData, solution: Solution) -> float:
+    """How much of that grace a checked solution takes. The verdict must say so."""
+    problem, defence = solution.problem, solution.certificate.defence
+    oracle = problem.oracle(game)
+    if problem.budget is None or within_budget(oracle, defence, problem.budget):
+        return 0.0
+    return float(expected_cost(oracle, defence) - problem.budget)
 
 
 def _check_rules(game: GameData, problem: Problem, defence: RuleDefence) -> None:
@@ -163,7 +173,10 @@ def _check_guesses(oracle: Oracle, problem: Problem, attack: Attack) -> None:
 
 def _check_claims(game: GameData, oracle: Oracle, solution: Solution) -> None:
     proved = bounds(oracle, solution.problem, solution.certificate)
-    consistent = proved.gap >= 0 and math.isfinite(proved.below)
+    least_gap: float = 0
+    if grace := _budget_grace(oracle, solution.problem):  # spending it can buy a little more than the lower bound
+        least_gap = -float(grace) * solution.certificate.attack.prices.sum()
+    consistent = proved.gap >= least_gap and math.isfinite(proved.below)
     require(consistent, "the certificate's bounds contradict each other, or overflow")
     truth = described(game, oracle, solution.problem, solution.certificate, proved, None)
     slacks = dict.fromkeys(FIGURES, (0.0, 0.0)) if oracle.exact else _slacks(oracle, truth, proved)
@@ -174,9 +187,20 @@ def _check_claims(game: GameData, oracle: Oracle, solution: Solution) -> None:
     require(same_defence, "the defender's strategy is not the one in the certificate")
     same_attack = _by_text(solution.attacker) == _by_text(truth.attacker)
     require(same_attack, "the attacker's strategy is not the one in the certificate")
+    require(solution.value == solution.upper, "the solution's value is not its upper bound")
+    _check_status(oracle, solution, truth, proved)
+
+
+def _check_status(oracle: Oracle, solution: Solution, truth: Solution, proved: Bounds) -> None:
     require(solution.status in STATUSES, f"unknown status {brief(solution.status)}")
+    if solution.status != "optimal":
+        return
+    allowed = solution.problem.allowed_gap(oracle)
+    # A cost weight can make the bounds so large that no two floats are within the tolerance of each other.
+    widest = max(allowed, truth.upper - truth.lower) + proved.below + proved.above
+    closed = solution.upper == solution.lower or solution.upper - solution.lower <= widest
     require(
-        solution.status != "optimal" or proved.gap <= solution.problem.allowed_gap(oracle),
+        closed and proved.gap <= allowed,
         "the solution is labelled optimal, but its bounds are further apart than its tolerance",
     )
 
@@ -186,17 +210,16 @@ def _slacks(oracle: Oracle, truth: Solution, proved: Bounds) -> dict[str, tuple[
     defence, attack = truth.certificate.defence, truth.certificate.attack
     support = max(len(mix.actions) for mix in defence.lotteries)
     # Released files left the costs' offset in their sums, and so have wider bounds, which are just as true.
-    offset = abs(oracle.cost_offset) * (attack.prices.sum() + oracle.cost_weight)
-    offset += abs(oracle.attack_cost_offset) * oracle.cost_weight
+    weighted = (abs(oracle.cost_offset) + abs(oracle.attack_cost_offset)) * oracle.cost_weight
+    priced = abs(oracle.cost_offset) * attack.prices.sum()
     terms = 256 + support + len(attack.chances) + 2 * len(attack.mix.actions) + sum(oracle.channels.shape[2:])
-    wider = float(EPSILON * terms * offset)
-    upper = proved.above / 2, proved.above / 2 + wider
+    upper = proved.above / 2, proved.above / 2 + float(EPSILON * terms * weighted)
     unweighted = upper_rounding(replace(oracle, cost_weight=0), defence, float(truth.vulnerability)) / 2
     cost = EPSILON * (8 + support) * _size(truth.cost, oracle.cost_offset)
     paid = EPSILON * (8 + len(attack.mix.actions)) * _size(truth.attack_cost, oracle.attack_cost_offset)
     return {
         "upper": upper,
-        "lower": (proved.below / 2 + wider, proved.below / 2),
+        "lower": (proved.below / 2 + float(EPSILON * terms * (weighted + priced)), proved.below / 2),
         "value": upper,
         "vulnerability": (unweighted, unweighted),
         "cost": (cost, cost),

@@ -186,6 +186,8 @@ class _Names:
         self._typed = {text: as_label(label, name) for text, label in of_type(typed, dict, name).items()}
         if any(str(label) != text for text, label in self._typed.items()):
             raise InputError(f"{name} has a label that does not match its text")
+        if len(set(self._typed.values())) < len(self._typed):  # 1 and 1.0: one entry of a mix would hide the other
+            raise InputError(f"{name} has two labels that are equal")
 
     def __getitem__(self, text: Any) -> Any:
         return self._typed.get(of_type(text, str, "a label"), text)
