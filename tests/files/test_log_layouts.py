@@ -17,7 +17,7 @@ RANDOM = np.random.default_rng(0)
 SIZE = 600
 BLOCK = np.arange(SIZE) // 2
 CLASS = RANDOM.permuted(np.tile([0, 1], (SIZE // 2, 1)), axis=1).ravel()
-TIME = (RANDOM.normal(200, 10, SIZE) + 30 * CLASS).round(2)
+TIME = (RANDOM.normal(200, 10, SIZE) + 30 * CLASS).round(4)
 TRUTH = sorted(zip(map(str, CLASS), TIME))
 BY_CLASS = {"0": TIME[CLASS == 0], "1": TIME[CLASS == 1]}
 THREAD = RANDOM.integers(4, size=SIZE)
@@ -43,6 +43,7 @@ MISLEADING = {
     "batch, class, time": (csv([BLOCK // 30, CLASS, TIME], False), ""),
     "row, class, time": (csv([range(1, SIZE + 1), CLASS, TIME], False), ""),
     "thread, class, time": (csv([THREAD, CLASS, TIME], False), ""),
+    "host, class, time": (csv([np.array(list("wxyz"))[THREAD], CLASS, TIME], False), ""),
     "time, class": (csv([TIME, CLASS], False), ""),
     "clock, class, time": (csv([1.7e9 + BLOCK / 10, CLASS, TIME], False), ""),
     "own headers": (csv({"run": range(SIZE), "variant": CLASS, "took": TIME}), ""),
@@ -52,12 +53,15 @@ MISLEADING = {
     "wide with row numbers": (csv({"run": range(SIZE // 2), **BY_CLASS}), ""),
     "--wide with row numbers": (csv({"run": range(SIZE // 2), **BY_CLASS}), "--wide"),
     "--wide on a long table": (csv([BLOCK, CLASS, TIME], False), "--wide"),
+    "--wide on two long columns": (csv({"c": CLASS, "t": TIME}), "--wide"),
     "block as the secret": (csv({"b": BLOCK, "c": CLASS, "t": TIME}), "--column secret=b --column output=t"),
     "time as the secret": (csv({"c": CLASS, "t": TIME}), "--column secret=t --column output=c"),
     "constant as the secret": (csv({"h": "x", "c": CLASS, "t": TIME}), "--column secret=h --column output=t"),
     "count numbers the rows": (csv({"count": range(SIZE), "secret": CLASS, "output": TIME}), ""),
     "count numbers each secret's": (csv({"count": BLOCK + 1, "secret": CLASS, "output": TIME}), ""),
     "count is shuffled": (csv({"count": RANDOM.permutation(SIZE), "secret": CLASS, "output": TIME}), ""),
+    "count numbers the blocks": (csv({"count": 50 + BLOCK // 5, "secret": CLASS, "output": TIME}), ""),
+    "count of something else": (csv({"count": 2 + THREAD, "secret": CLASS, "output": TIME}), ""),
     "blank": (csv({"secret": [*CLASS, 0], "output": [*TIME, None]}), ""),
     "metrics": (metrics(), ""),
     "metrics, with columns": (metrics(), "--column secret=name --column output=metric_value --skip-blank"),
@@ -81,6 +85,19 @@ def test_a_refusal_gives_a_command_that_reads_the_truth(name, write, run, monkey
     assert (sorted(rows_of(samples)), samples.counts) == (TRUTH, None)
 
 
+@pytest.mark.parametrize("step", [1, 10, 30])
+def test_whole_times_in_the_first_column(step, write):
+    times = (TIME / step).round().astype(int)
+    with pytest.raises(lg.InputError, match="secret=@2 --column output=@1"):
+        read(write("log.csv", csv([times, CLASS], False)))
+
+
+def test_whole_times_that_wander_together(write):
+    wander = np.linspace(0, 200, SIZE // 2)
+    with pytest.raises(lg.InputError, match=r"--wide$"):
+        read(write("log.csv", csv([(times + wander).astype(int) for times in BY_CLASS.values()], False)))
+
+
 def test_a_hint_for_columns_in_memory():
     table = {"run": range(SIZE), "variant": CLASS.astype(str), "took": TIME}
     with pytest.raises(lg.InputError, match=r"'run' \(600 numbers\), 'variant' \(2 numbers\)") as refusal:
@@ -97,6 +114,8 @@ def test_a_hint_for_columns_in_memory():
         ("command,mean,median,min\na,2.1,2.0,1.9\nb,2.4,2.3,2.2", "a summary"),
         (csv({"host": THREAD, "variant": CLASS, "took": RANDOM.normal(size=SIZE)}), "--column secret=NAME"),
         (csv({"took": TIME, "length": TIME * 1000 + RANDOM.normal(size=SIZE)}), "--column secret=NAME"),
+        (csv({"time": TIME, "size": TIME[::-1]}), "--column secret=NAME"),
+        (csv([BLOCK, TIME], False), "seems to number the rows"),
         (csv({"took": TIME}), "only one column"),
         ("secret,output\n0,a\n1,b\n1.0,b\n0,a", "line 4: the secret '1.0' may be the same as '1' on line 3"),
         ("secret,output\ntrue,a\nfalse,b\nTrue,b", "'True' may be the same as 'true'"),

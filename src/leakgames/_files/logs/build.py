@@ -36,7 +36,7 @@ def build_samples(gathered: Gathered, request: Request) -> Samples:
     counts = next((reader(field).counts() for field in rows.having("count")), None)
     costs = next((reader(field).costs() for field in rows.having("cost")), None)
     if counts is not None:
-        _require_true_counts(log, rows, counts, secrets, request)
+        _require_true_counts(log, rows, counts, secrets, features[0], request)
     runs = _runs(secrets, counts)
     _require_question(gathered, rows, secrets, runs, request)
 
@@ -104,21 +104,30 @@ def _runs(secrets: Coded, counts: Array | None) -> Array:
     return runs
 
 
-def _require_true_counts(log: Log, rows: Rows, counts: Array, secrets: Coded, request: Request) -> None:
-    if checks.is_row_number(counts, secrets, "count" in request.columns):
-        name = rows.having("count")[0].name
-        raise InputError(
-            f"the column {brief(name)} seems to number the rows, but a count says how many runs a row stands for. "
-            f"Its columns are {listing(log.names, 20)}. "
-            f"If each row is one run, {request.with_columns(count=[]).hint()}"
-        )
+def _require_true_counts(
+    log: Log, rows: Rows, counts: Array, secrets: Coded, output: Feature, request: Request
+) -> None:
+    """A column that is only called count would multiply the rows, and chance would then look like a leak."""
+    named = "count" in request.columns
+    if checks.is_row_number(counts, secrets, named):
+        reason = "seems to number the rows"
+    elif not named and checks.is_no_tally(counts, output.numbers, len(secrets.labels)):
+        reason = "stands beside outputs that seem to be single measurements"
+    else:
+        return
+    raise InputError(
+        f"the column {brief(rows.having('count')[0].name)} {reason}, but a count says how many runs a row stands for. "
+        f"Its columns are {listing(log.names, 20)}. {'' if named else 'If it does, name it as the count. '}"
+        f"If each row is one run, {request.with_columns(count=[]).hint()}"
+    )
 
 
 def _require_question(gathered: Gathered, rows: Rows, secrets: Coded, runs: Array, request: Request) -> None:
     """Refuse secrets about which these rows can say nothing, as that would read as no leak."""
     name = rows.having("secret")[0].name
     reason = checks.too_few_secrets(brief(name) if gathered.secrets_from == A_COLUMN else name, secrets, runs)
-    if reason is None and gathered.layout.unused and checks.is_block_number(secrets, runs):
+    has_choice = gathered.layout.unused or gathered.layout.secret_by_default
+    if reason is None and has_choice and checks.is_block_number(secrets, runs):
         reason = f"the secret {brief(name)} seems to number the rows, or blocks of them."
     if reason is None:
         return

@@ -14,6 +14,7 @@ from ..._foundations.numbers import Array
 _NUMBER = re.compile(r"[-+]?(?:0|[1-9][0-9]*)(?:[.,][0-9]*(?:[eE][-+]?[0-9]{1,3})?)?")  # 001 and 1e3 may be labels
 _NUMBERED_FROM = 6  # rows; fewer may count 1, 2, 3 by chance
 _RISING_FROM = 20
+_TALLIED_FROM = 100  # rows for each secret
 _FEW_SECRETS = 8
 
 
@@ -54,12 +55,21 @@ def is_row_number(counts: Array, secrets: Coded, named: bool) -> bool:
         return False
     if (steps == -1).all() or (len(counts) >= _RISING_FROM and (steps > 0).all()):
         return True
+    if ((steps == 0) | (steps == 1)).all() and steps.sum() >= _RISING_FROM:  # blocks of rows
+        return True
     # A numbering that restarts, is shuffled or has gaps: each secret has a number once, and few are missing.
     distinct = len(np.unique(counts))
     if distinct < _NUMBERED_FROM or counts.min() > 1 or counts.max() > 1.25 * distinct:
         return False
     own = secrets.codes.astype(np.int64) * (int(counts.max()) + 1) + counts
     return len(np.unique(own)) == len(counts) or bool((steps == 1).mean() > 0.75)
+
+
+def is_no_tally(counts: Array, outputs: Array | None, secret_count: int) -> bool:
+    """Many runs never agree in all the decimals of a measurement that no other secret has."""
+    if outputs is None or len(counts) < _TALLIED_FROM * secret_count or np.median(counts) <= 1:
+        return False
+    return bool((outputs % 1 > 0).mean() > 0.5 and len(np.unique(outputs)) > 0.95 * len(outputs))
 
 
 def refuse_two_spellings(role: str, column: Coded, place: Callable[[int], str]) -> None:

@@ -117,6 +117,8 @@ def _require_like_columns(log: Log, layout: Layout, columns: dict[int, Column], 
     profiles = profiles_of(log, {index: columns[index] for index in layout.roles["output"]})
     profiles = [profile for profile in profiles if profile.distinct]  # an empty one is refused as such
     measured = [profile for profile in profiles if profile.numbers is not None and not profile.is_row_number]
+    if any(profile.has_many for profile in measured):
+        measured = [profile for profile in measured if not profile.is_class_number]
     if not measured or len(measured) == len(profiles):
         return
     odd = listing(profile.name for profile in profiles if profile not in measured)

@@ -9,11 +9,13 @@ from ..tables.roles import headed
 from ..tables.table import heading
 from .layout import Layout, lay_out, wanted_rows
 from .log import Column, Log
-from .profiles import MOST_PROFILED, Profile, profiles_of
+from .profiles import MOST_PROFILED, Profile, are_alike, profiles_of
 from .request import Request
 
 _SECRET_WORDS = ("secret", "class", "label", "key", "name", "command", "url", "path")
-_OUTPUT_WORD = re.compile(r"(?:^|[\W_])(?:time|duration|latency|elapsed|value|cycles|size|bytes|[nuµm]s)(?:$|[\W_])")
+_OUTPUT_WORD = re.compile(
+    r"(?<![a-z])(?:time|duration|latency|elapsed|wall|cpu|value|cycles|size|bytes|[nuµm]s)(?![a-z])"
+)
 _SUMMARY_WORDS = {"mean", "median", "average", "avg", "stddev", "stdev", "min", "max"}
 _SHOWN = 20  # columns
 _BY_NAME = "Name yours with --column secret=NAME and --column output=NAME."
@@ -105,12 +107,8 @@ def _advice(log: Log, request: Request, layout: Layout, profiles: list[Profile],
 def _as_wide(log: Log, request: Request, profiles: list[Profile]) -> str | None:
     """Columns of like measurements, and nothing that could say which secret a row has."""
     measured = [profile for profile in profiles if not profile.is_counter]
-    if len(measured) < 2 or any(profile.could_be_secret or not profile.could_be_measured for profile in measured):
-        return None
-    medians = [abs(profile.median) for profile in measured]
-    spans = [(profile.numbers[0], profile.numbers[-1]) for profile in measured if profile.numbers is not None]
-    overlap = max(low for low, _ in spans) <= min(high for _, high in spans)
-    if min(profile.counts.sum() for profile in measured) < 5 or not (overlap or max(medians) <= 3 * min(medians)):
+    kinds = {tuple(_OUTPUT_WORD.findall(heading(profile.name))) for profile in measured}  # a time is no size
+    if not are_alike(measured) or len(kinds) > 1 or min(profile.counts.sum() for profile in measured) < 5:
         return None
     request = replace(request, wide=True, columns={})
     if len(measured) < len(profiles):
@@ -131,6 +129,8 @@ def _likely_secret(free: list[Profile], outputs: list[Profile]) -> Profile | Non
             unlike.append(profile)
     if len(unlike) > 1:
         unlike = [one for one in unlike if any(map(one.tells, outputs or _likely_outputs(free, one)))]
+    if len(unlike) > 1:  # two that depend on each other: the secret is the one that someone chose
+        unlike = [one for one in unlike if one.is_balanced or one.numbers is None]
     return unlike[0] if len(unlike) == 1 else None
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -89,6 +90,16 @@ class Profile:
         assert self.numbers is not None
         return float(self.numbers[np.searchsorted(np.cumsum(self.counts), self.counts.sum() / 2)])
 
+    def median_lies_within(self, other: "Profile") -> bool:
+        return other.numbers is not None and bool(other.numbers[0] <= self.median <= other.numbers[-1])
+
+    @property
+    def is_class_number(self) -> bool:
+        """Such as 0 and 1, each in about half of the rows."""
+        if self.numbers is None or not self.is_whole or not self.could_be_secret:
+            return False
+        return self.is_balanced and bool(self.numbers[0] >= 0 and self.numbers[-1] <= _HANDFUL)
+
     def tells(self, other: "Profile") -> bool:
         """Whether the other column plainly depends on this one, by the test of Kruskal and Wallis."""
         both = (self.codes >= 0) & (other.codes >= 0)
@@ -141,24 +152,40 @@ def _values(column: Coded, delimiter: str) -> tuple[Array, bool]:
 
 def doubt_about(secret: Profile, others: list[Profile]) -> str | None:
     """Why a column that was taken for the secret only by its position may be something else."""
-    if secret.numbers is None or secret.distinct < 2:
+    if secret.distinct < 2:
         return None
-    narrow = len(others) <= _HANDFUL  # among many outputs, some have few values by chance
-    classes = [other for other in others if other.could_be_secret]
-    fewer = [other for other in classes if other.distinct < secret.distinct]
     informs = any(map(secret.tells, others))
-    suspect = (narrow and bool(fewer)) or (secret.has_many and not informs)
-    if secret.has_many and not secret.is_whole:
-        return "looks like a measurement"
-    if not secret.could_be_secret and not secret.is_counter and suspect:
+    narrow = len(others) <= _HANDFUL  # among many outputs, some have few values by chance
+    if _is_measurement(secret, others if narrow else [], informs):
         return "looks like a measurement"
     if len(others) < 2 or not narrow:
         return None
-    for rival in classes:
-        if secret.tells(rival):
+    for rival in others:
+        if not rival.could_be_secret or secret.tells(rival):
             continue
-        if rival in fewer and secret.is_in_blocks:
+        if rival.distinct < secret.distinct and secret.is_in_blocks:
             return "looks like the number of a block of runs"
         if not informs and any(rival.tells(other) for other in others if other is not rival):
             return f"has no bearing on the other columns, while {rival.name} has"
     return None
+
+
+def _is_measurement(first: Profile, rivals: list[Profile], informs: bool) -> bool:
+    if first.numbers is None:
+        return False
+    if first.has_many and not first.is_whole:
+        return True
+    is_numbered = first.numbers[0] <= 1  # as secrets often are, and times are not
+    if first.is_counter or (first.could_be_secret and (first.is_balanced or is_numbered)):
+        return False
+    if any(rival.could_be_secret and rival.distinct < first.distinct for rival in rivals):
+        return True
+    return first.has_many and (not informs or (not is_numbered and are_alike([first, *rivals])))
+
+
+def are_alike(profiles: list[Profile]) -> bool:
+    """Whether several columns could all be measurements of one thing."""
+    if len(profiles) < 2 or any(profile.could_be_secret or not profile.could_be_measured for profile in profiles):
+        return False
+    medians = [abs(profile.median) for profile in profiles]
+    return max(medians) <= 3 * min(medians) or all(a.median_lies_within(b) for a, b in permutations(profiles, 2))
