@@ -1,6 +1,8 @@
 """What `leakgames estimate` says that it read, and when its gate fails."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -30,7 +32,7 @@ def test_text_json_and_report_say_what_was_read(log, run, tmp_path):
     page = (tmp_path / "log.html").read_text().replace("&#39;", "'")
     for words in [
         "89 rows with 2 secrets: 44 of 'a', 45 of 'b'",
-        "secret from 'key'; output from 'took' in ms",
+        "secret from 'key'; the output from 'took' in ms",
         "1 row with an empty cell: 1 of 'a'",
         "Left out 10 rows",
         "not used: 'host'",
@@ -78,3 +80,8 @@ def test_the_gate_fails_on_a_secret_that_may_be_split_in_two(secrets, status, lo
 def test_a_condition_needs_a_value(log, run):
     status, _, errors = run("estimate", log(secret=[0, 1], output=[1, 2]), "--where", "secret")
     assert (status, "NAME=VALUE" in errors) == (2, True)
+
+
+def test_json_in_a_process_that_has_loaded_no_other_view(log):
+    command = [sys.executable, "-m", "leakgames", "estimate", log(secret=[0, 1] * 9, output=["a", "b"] * 9), "--json"]
+    assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["counted"]["posterior"] == 1

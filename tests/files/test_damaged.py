@@ -181,7 +181,7 @@ def test_damaged_bytes(name, tmp_path, monkeypatch):
     (data, read), chance = FILES[name], random.Random(name)
     assert refusals(read, tmp_path / name, [data]) == 0
     assert refusals(read, tmp_path / name, (damaged(data, chance) for _ in range(TRIALS))) > 0
-    if name in ("game.csv", "samples.csv"):
+    if name in ("game.csv", "samples.csv", "units.csv", "where.csv"):
         monkeypatch.setattr(body, "FAST_FROM", 1)
         assert refusals(read, tmp_path / name, (damaged(data, chance) for _ in range(TRIALS))) > 0
 

@@ -18,6 +18,7 @@ from ..plots.results import interval
 from ..strategies import attack_table, defence_table
 from ..view import Page, page, summary
 from ..words import scale_of
+from .leakage import leakage_document
 from .solution import advice, costs, strategy_rows
 
 _MOST_NAMED = 6  # secrets or columns
@@ -183,7 +184,7 @@ def _document(estimate: Estimate) -> dict[str, Any]:
         **{name: getattr(estimate, name) for name in _IN_JSON},
         "diagnostics": [asdict(entry) for entry in estimate.diagnostics],
         "reading": asdict(estimate.reading),
-        "counted": document(estimate.counted),
+        "counted": leakage_document(estimate.counted),
         "solution": document(estimate.solution),
     }
 

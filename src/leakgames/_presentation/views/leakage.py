@@ -31,7 +31,7 @@ def _summary(leakage: Leakage) -> list[Block]:
 
 
 @document.register
-def _document(leakage: Leakage) -> dict[str, Any]:
+def leakage_document(leakage: Leakage) -> dict[str, Any]:
     names = "prior", "posterior", "additive", "multiplicative", "bits"
     figures = {name: json_number(getattr(leakage, name)) for name in names}
     return {"format": FORMAT, **figures, "exact": json_fraction(leakage.posterior)}
