@@ -22,25 +22,38 @@ _LARGEST = 1e100
 def lower_bound(problem: Processing, certificate: Certificate) -> float:
     """No table within the budget has a lower value. It is rounded down, and sound whatever the certificate holds."""
     certificate = _checked(problem, certificate)
-    attack, prices = certificate["attack"], certificate["prices"]
+    refund = 0.0
+    if problem.allowances is not None:
+        refunds = certificate["prices"] * problem.allowances
+        refund = refunds.sum() + _rounding(problem, certificate) * np.abs(refunds).sum()
+    least = priced_gains(problem, certificate).min(axis=1)
+    bound = float(least.sum() - refund - _rounding(problem, certificate) * problem.measure.scale)
+    return bound if np.isfinite(bound) else -np.inf
+
+
+def priced_gains(problem: Processing, certificate: Certificate) -> Array:
+    """By (output, shown): what the attack gains from the pair, plus the price of its cost, rounded down.
+
+    Each is rounded by its own size, so that a dear pair which no table uses does not widen the bound.
+    """
     allowed, fallback = np.isfinite(problem.costs), problem.measure.fallback()
     scores, sizes = np.zeros(problem.costs.shape), np.zeros(problem.costs.shape)
-    for position in np.flatnonzero(attack):
-        joint = problem.joints[position]
+    for position in np.flatnonzero(certificate["attack"]):
+        joint = certificate["attack"][position] * problem.joints[position]
         gains, magnitudes = _mean_gains(problem, certificate, position)
-        scores += attack[position] * (joint.T @ (gains + fallback).T)
-        sizes += attack[position] * (joint.T @ (magnitudes + np.abs(fallback)).T)
-    refund = refund_size = 0.0
+        scores += joint.T @ (gains + fallback).T
+        sizes += joint.T @ (magnitudes + np.abs(fallback)).T
     if problem.allowances is not None:
-        charges = (prices @ problem.masses)[:, None] * np.where(allowed, problem.costs, 0)
+        charges = (certificate["prices"] @ problem.masses)[:, None] * np.where(allowed, problem.costs, 0)
         scores += charges
         sizes += np.abs(charges)
-        refund, refund_size = prices @ problem.allowances, prices @ np.abs(problem.allowances)
-    # Each term is rounded down by its own size, so that a dear pair which no table uses does not widen the bound.
-    terms = 2 * len(problem.prior) + len(problem.costs) + len(attack) + len(certificate["chances"]) + 32
-    least = np.where(allowed, scores - EPSILON * terms * sizes, np.inf).min(axis=1)
-    bound = float(least.sum() - refund - EPSILON * terms * (refund_size + problem.measure.scale))
-    return bound if np.isfinite(bound) else -np.inf
+    return np.where(allowed, scores - _rounding(problem, certificate) * sizes, np.inf)
+
+
+def _rounding(problem: Processing, certificate: Certificate) -> float:
+    """Twice the most that the longest chain of sums can be off, for each unit of its terms' sizes."""
+    guesses = np.bincount(certificate["shown"]).max(initial=0)
+    return float(EPSILON * (2 * len(problem.prior) + len(problem.costs) + 2 * (len(problem.channels) + guesses) + 32))
 
 
 def _mean_gains(problem: Processing, certificate: Certificate, position: int) -> tuple[Array, Array]:

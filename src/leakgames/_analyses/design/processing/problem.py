@@ -11,6 +11,8 @@ from ...._foundations.measures.base import Measure
 from ...._foundations.measures.epsilon import Epsilon
 from ...._foundations.numbers import EPSILON, Array
 
+_NO_CHANCE = 1e-24
+
 
 @dataclass(frozen=True, eq=False)
 class Processing:
@@ -70,3 +72,19 @@ class Processing:
         """For each input, how far the cheapest table's cost can be off when it is summed in floats."""
         terms = len(self.prior) + len(self.costs) + 8
         return np.asarray(EPSILON * terms * (self.masses @ np.abs(self.least_costs)))
+
+    @cached_property
+    def extra_costs(self) -> Array:
+        """What each pair costs beyond its output's least; inf where the budget leaves it no chance to speak of."""
+        extra = self.costs - self.least_costs[:, None]
+        most = np.where(self.masses > 0, self.spare[:, None] / np.maximum(self.masses, 1e-100), np.inf).min(axis=0)
+        return np.where(extra * _NO_CHANCE > most[:, None], np.inf, extra)
+
+    @cached_property
+    def spare(self) -> Array:
+        """For each input, how much more than the cheapest table a table is sure to afford; inf without a budget."""
+        if self.allowances is None:
+            return np.full(len(self.channels), np.inf)
+        rounding = EPSILON * (len(self.prior) + sum(self.costs.shape) + 8)
+        spare = self.allowances - self.masses @ self.least_costs
+        return np.asarray(np.maximum(spare * (1 - rounding) - 2 * self.cost_rounding, 0))
