@@ -2,11 +2,14 @@ import json
 import signal
 import subprocess
 import sys
+from fractions import Fraction
 
+import numpy as np
 import pytest
 from samples import KINDS, PRIOR_B
 
 import leakgames as lg
+from leakgames._solving import clock
 from leakgames._solving.clock import Clock
 
 
@@ -22,7 +25,7 @@ def test_any_moment_of_stopping_leaves_valid_bounds(kind, measure, options, monk
     for checks in (1, 2, 3, 5, 8, 13, 40):
         left = [checks]
 
-        def check(clock, left=left):
+        def check(_, left=left):
             left[0] -= 1
             if left[0] < 0:
                 raise KeyboardInterrupt
@@ -34,6 +37,62 @@ def test_any_moment_of_stopping_leaves_valid_bounds(kind, measure, options, monk
         assert solution.lower <= truth.upper
         assert truth.lower <= solution.upper == solution.value
         assert lg.verify(game, solution)
+
+
+def long_game(seed):
+    """Rows that add up to 1 only nearly, so that the exact answer has thousands of digits."""
+    random = np.random.default_rng(seed)
+    return lg.Game(random.dirichlet(np.ones(3), (5, 3, 4)), costs=random.random(5).round(3))
+
+
+def stop_after(checks, monkeypatch):
+    """Ctrl-C comes once, at that check. Returns a list whose length is the number of checks so far."""
+    seen, check = [], Clock.check
+
+    def interrupted(self):
+        seen.append(self)
+        if len(seen) == checks:
+            raise KeyboardInterrupt
+        check(self)
+
+    monkeypatch.setattr(Clock, "check", interrupted)
+    return seen
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("grace", [0, 600])
+def test_exact_mode_stopped_anywhere_keeps_the_answer_in_floats(kind, grace, monkeypatch):
+    monkeypatch.setattr(clock, "_GRACE", grace)
+    options = {"exact": True, "budget": 0.3, "cost_weight": 0.125}
+    with monkeypatch.context() as patch:
+        seen = stop_after(0, patch)
+        truth = lg.solve(long_game(0), kind, **options).value
+    for share in (0.3, 0.6, 0.9):  # by then the floats are done
+        game = long_game(0)
+        with monkeypatch.context() as patch:
+            stop_after(int(share * len(seen)), patch)
+            solution = lg.solve(game, kind, **options)
+        assert solution.lower <= truth <= solution.upper < solution.lower + 1e-9
+        assert isinstance(solution.value, Fraction if grace else float)
+        assert solution.status == ("optimal" if solution.lower == solution.upper else "interrupted")
+        assert lg.verify(game, solution)
+
+
+@pytest.mark.parametrize("analysis", [lg.compare, lg.frontier])
+@pytest.mark.parametrize("grace", [0, 600])
+@pytest.mark.parametrize("checks", [1, 30, 300, 700])
+def test_stopped_exact_analyses_verify_once_saved(analysis, grace, checks, monkeypatch, tmp_path):
+    monkeypatch.setattr(clock, "_GRACE", grace)
+    game = long_game(1)
+    with monkeypatch.context() as patch:
+        stop_after(checks, patch)
+        result = analysis(game, exact=True)
+    solutions = list(result.values() if analysis is lg.compare else result)
+    assert len({type(solution.value) for solution in solutions}) == 1
+    assert "interrupted" in [getattr(result, "status", None), *(solution.status for solution in solutions)]
+    lg.save(result, tmp_path / "result.json")
+    verdict = lg.verify(game, lg.load_solution(tmp_path / "result.json"))
+    assert verdict, verdict.reason
 
 
 def test_ctrl_c_prints_the_bounds_so_far(write, run):

@@ -12,6 +12,7 @@ from .._games.game import Game, data_of
 from .._games.kinds import KINDS
 from .._games.problem import read_problem
 from .._games.solution import Solution
+from .._solving.arithmetic import in_one_arithmetic
 from .._solving.clock import Clock
 from .._solving.solver import Solver
 
@@ -59,7 +60,7 @@ def compare(
         )
         for kind in KINDS.values()
     ]
-    problems[0].oracle(data).table()  # game II needs it, so refuse a game that is too large for it before any work
+    data.oracle().table()  # game II needs it, so refuse a game that is too large for it before any work
     certificates: dict[str, Certificate] = {}
     solutions = {}
     for problem in problems:
@@ -68,4 +69,4 @@ def compare(
         if key not in certificates:
             certificates[key] = solver.certificate(problem.budget)
         solutions[kind] = solver.finish(problem, certificates[key])
-    return Comparison(solutions)
+    return Comparison(dict(zip(solutions, in_one_arithmetic(data, list(solutions.values()), clock.stopped))))

@@ -19,6 +19,7 @@ from .._games.oracle import Oracle
 from .._games.problem import Problem, read_problem
 from .._games.solution import Solution, certified
 from .._games.spending import expected_cost
+from .._solving.arithmetic import in_one_arithmetic
 from .._solving.clock import Clock
 from .._solving.solver import Solver
 from .curve import budget_of, chord, gap_between, line_of, widest_gap
@@ -86,6 +87,7 @@ def frontier(
     solver = Solver(data, problem, clock, reused=True)
     free = unlimited_point(data, problem, clock)
     points = [solver.solve(as_budget(oracle, solver.least_budget))]
+    free, points[0] = in_one_arithmetic(data, [free, points[0]], clock.stopped)
     if budget_of(free) > budget_of(points[0]):
         points.append(solver.solve(budget_of(free)) if free.status == "stalled" else free)
 
@@ -120,12 +122,13 @@ def as_budget(oracle: Oracle, cost: Fraction) -> Fraction:
 
 def unlimited_point(game: GameData, problem: Problem, clock: Clock) -> Solution:
     """A solution without a budget also solves the game whose budget is its cost. That budget has no price."""
-    oracle = problem.oracle(game)
-    certificate = Solver(game, replace(problem, budget=None), clock).solve().certificate
+    solver = Solver(game, replace(problem, budget=None), clock)
+    free = solver.solve()
+    oracle, certificate = free.problem.oracle(game), free.certificate
     prices = oracle.zeros(oracle.attack_count if problem.kind.defender_follows else 1)
     certificate = replace(certificate, attack=replace(certificate.attack, prices=prices))
     budget = as_budget(oracle, expected_cost(oracle, certificate.defence))
-    return certified(game, replace(problem, budget=budget), certificate, clock.stopped)
+    return solver.finish(replace(free.problem, budget=budget), certificate)
 
 
 def _error(points: list[Solution]) -> Fraction:

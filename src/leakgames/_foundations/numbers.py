@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from numbers import Rational
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, brief, note
 from .layouts import wrong_layout
+from .stopping import steps
 
 # Floats, positions or, in exact mode, objects that hold FLINT rationals. The same code serves all three.
 Array: TypeAlias = NDArray[Any]
@@ -60,12 +61,26 @@ def _parse(value: object) -> Fraction:
 
 def _as_typed(value: float | np.floating[Any]) -> Fraction:
     """0.1 is 1/10. Nobody types sixteen digits, so Python's 1 / 3 is 1/3, and 2.0**60 is that power of two."""
-    decimal = Fraction(str(value))
-    if abs(float(value)) >= 2**32 and float(f"{value:.15g}") != value:
+    if abs(value) >= 2**32 and float(f"{value:.15g}") != value:
         return Fraction(*value.as_integer_ratio())
-    if decimal.denominator > 10**13 and float(simple := decimal.limit_denominator(10_000)) == value:
-        return simple
+    decimal = Fraction(*Decimal(str(value)).as_integer_ratio())
+    if decimal.denominator > 10**13:
+        return _simple_fraction(float(value)) or decimal
     return decimal
+
+
+def _simple_fraction(value: float) -> Fraction | None:
+    """The fraction with a denominator up to 10,000 that rounds to the value. It is one of the value's convergents."""
+    top, bottom, last_top, last_bottom, rest = math.floor(value), 1, 1, 0, value % 1
+    while bottom <= 10_000:
+        if top / bottom == value:
+            return Fraction(top, bottom)
+        if rest < 1e-5:
+            break
+        quotient, rest = divmod(1 / rest, 1)
+        top, last_top = int(quotient) * top + last_top, top
+        bottom, last_bottom = int(quotient) * bottom + last_bottom, bottom
+    return None
 
 
 def rational(value: Any) -> Any:
@@ -78,16 +93,33 @@ def rational(value: Any) -> Any:
 
 def rationals(values: Array) -> Array:
     if values.dtype == object:
-        return np.asarray(np.frompyfunc(rational, 1, 1)(values), dtype=object)
+        return _converted(values.ravel()).reshape(values.shape)
     distinct, where = np.unique(values.astype(np.int8) if values.dtype == bool else values, return_inverse=True)
-    return np.array([rational(value) for value in distinct], dtype=object)[where].reshape(values.shape)
+    return _converted(distinct)[where].reshape(values.shape)
+
+
+def _converted(values: Array) -> Array:
+    if values.dtype == float:  # Python's own floats print faster
+        values = values.astype(object)
+    exact = np.empty(len(values), dtype=object)
+    for part in steps(len(values)):
+        exact[part] = [rational(value) for value in values[part]]
+    return exact
+
+
+@Rational.register
+class _LowestTerms(NamedTuple):
+    """`Fraction` trusts a Rational to be reduced. Reducing a million digits again would take it many seconds."""
+
+    numerator: int
+    denominator: int
 
 
 def plain(value: Any) -> Number:
     """A computed number as users get it: a float, or a Fraction in exact mode."""
     if isinstance(value, float | np.floating):
         return float(value)
-    return Fraction(int(value.numerator), int(value.denominator))
+    return Fraction(cast(Rational, _LowestTerms(int(value.numerator), int(value.denominator))))
 
 
 def float_below(value: Number) -> float:
@@ -263,5 +295,6 @@ def sum_by(groups: Array, values: Array, count: int) -> Array:
     if values.dtype != object:
         return np.bincount(groups, values, count).astype(float, copy=False)
     sums = np.zeros(count, dtype=object)
-    np.add.at(sums, groups, values)
+    for part in steps(len(values)):
+        np.add.at(sums, groups[part], values[part])
     return sums

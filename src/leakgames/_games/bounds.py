@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._foundations.long_fractions import multiplied
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import Array, float_above, float_below, sum_by
 from .certificate import Attack, Certificate
@@ -105,7 +106,9 @@ def least_against(oracle: Oracle, attack: Attack, budget: Any) -> Any:
         return least_ratio(oracle, attack)
     weight_of = dict(zip(attack.mix.actions.tolist(), attack.mix.weights))
     played = np.array([weight_of.get(a, 0) for a in attack.guesses.attacks.tolist()], dtype=oracle.prior.dtype)
-    _, totals = oracle.best_defences(attack.mix, attack.guesses, played * attack.chances, attack.prices, budget)
+    _, totals = oracle.best_defences(
+        attack.mix, attack.guesses, multiplied(played, attack.chances), attack.prices, budget
+    )
     return totals.min()
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from .._foundations.errors import InputError
 from .._foundations.labels import count_text
 from .._foundations.limits import MOST_LISTED, MOST_PAYOFFS, chunks
+from .._foundations.long_fractions import added, multiplied, weighted_sums
 from .._foundations.measures.base import Measure
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import EPSILON, Array, fraction, positions, rational, rationals
@@ -153,11 +154,15 @@ class Oracle:
 
     def visible_choice(self, mix: Mix, payoffs: Array) -> Array:
         """Vulnerability is linear in a visible choice, but for epsilon a mix is as bad as its worst member."""
-        return np.asarray(payoffs.max(axis=0) if isinstance(self.measure, Epsilon) else mix.weights @ payoffs)
+        if isinstance(self.measure, Epsilon):
+            return np.asarray(payoffs.max(axis=0))
+        return weighted_sums(payoffs.T, mix.weights)
 
     def values(self, mix: Mix, attacks: Array) -> Array:
         values = self.vulnerabilities(mix, attacks)
-        return values + self.charges(mix.actions, attacks) @ mix.weights if self.cost_weight else values
+        if self.cost_weight:
+            values = added(values, weighted_sums(self.charges(mix.actions, attacks), mix.weights))
+        return values
 
     def best_attacks(self, mix: Mix) -> Array:
         """Some attacks, among them a best one against `mix`."""
@@ -169,11 +174,17 @@ class Oracle:
         """The guesses as terms on the channels: each pays its expected gain beyond the floor."""
         if not len(guesses.attacks):
             return LinearTerms(guesses.attacks, guesses.outputs, np.zeros((0, 1), dtype=int), self.zeros(0, 1))
-        gains, secrets = self.measure.gains(guesses.guesses)
+        if self.measure.long_guesses:  # a few at a time, since working out their gains takes several copies
+            stakes = np.empty(guesses.guesses.shape, dtype=self.prior.dtype)
+            for part in chunks(*stakes.shape):
+                stakes[part] = self.measure.gains(guesses.guesses[part]).values * self.prior
+            secrets = None
+        else:
+            gains, secrets = self.measure.gains(guesses.guesses)
+            stakes = gains * (self.prior if secrets is None else self.prior[secrets])
         if secrets is None:
-            everyone = np.broadcast_to(np.arange(len(self.prior)), gains.shape)
-            return LinearTerms(guesses.attacks, guesses.outputs, everyone, gains * self.prior)
-        return LinearTerms(guesses.attacks, guesses.outputs, secrets, gains * self.prior[secrets])
+            secrets = np.broadcast_to(np.arange(len(self.prior)), stakes.shape)
+        return LinearTerms(guesses.attacks, guesses.outputs, secrets, stakes)
 
     def guess_gains(self, guesses: Guesses, defences: Array) -> Array:
         return self.channels.term_values(self.linear_terms(guesses), defences)
@@ -189,17 +200,24 @@ class Oracle:
         price = self.cost_weight + prices.sum()
         if self.visible:
             defences = self._defences(self.channels.best_visible_defences(attack, self.prior, self.measure, price))
-            totals = self.payoffs(defences, attack.actions) @ attack.weights
+            totals = weighted_sums(self.payoffs(defences, attack.actions), attack.weights)
         else:
-            terms = self.linear_terms(guesses)
-            terms = terms._replace(stakes=terms.stakes * chances[:, None])
-            defences = self._defences(self.channels.best_defences(terms, price))
-            parts = chunks(len(defences), len(chances) // 8)
-            totals = np.concatenate([self.channels.term_values(terms, defences[part]).sum(axis=0) for part in parts])
+            defences, totals = self._against_guesses(guesses, chances, price)
             totals = totals + self.fallback_gain
         if self.cost_weight:
-            totals = totals + attack.weights @ self.charges(defences, attack.actions)
-        return defences, totals + prices @ (self.costs_of(defences) - budget) if len(prices) else totals
+            totals = added(totals, weighted_sums(self.charges(defences, attack.actions).T, attack.weights))
+        if len(prices):
+            totals = added(totals, weighted_sums((self.costs_of(defences) - budget).T, prices))
+        return defences, totals
+
+    def _against_guesses(self, guesses: Guesses, chances: Array, price: Any) -> tuple[Array, Array]:
+        """Some defender actions, among them a best one, and what the guesses gain against each."""
+        terms = self.linear_terms(guesses)
+        played = terms._replace(stakes=multiplied(terms.stakes, chances[:, None]))
+        defences = self._defences(self.channels.best_defences(played, price))
+        parts = chunks(len(defences), len(chances) // 8)
+        totals = [weighted_sums(self.channels.term_values(terms, defences[part]).T, chances) for part in parts]
+        return defences, np.concatenate(totals)
 
     def _defences(self, found: Any) -> Array:
         if self.costs is not None and self.channels.trusted_replies:  # the model cannot price the game's own costs

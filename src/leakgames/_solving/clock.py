@@ -7,6 +7,9 @@ from contextlib import contextmanager
 
 from .._foundations.errors import InputError
 from .._foundations.numbers import fraction
+from .._foundations.stopping import checking
+
+_GRACE = 1.0  # seconds
 
 
 class _OutOfTime(Exception):
@@ -22,10 +25,17 @@ class Clock:
             raise InputError(f"the time limit must be 0 or more seconds, not {seconds:g}")
         self._deadline = time.monotonic() + seconds
         self.stopped: str | None = None
+        self._grace: Clock | None = None
 
     def remaining(self) -> float:
         """Seconds until the time limit."""
         return max(0.0, self._deadline - time.monotonic())
+
+    def grace(self) -> "Clock":
+        """A clock for tidying up after the stop. All who ask share its one moment."""
+        if self._grace is None:
+            self._grace = Clock(_GRACE)
+        return self._grace
 
     def check(self) -> None:
         """Leave the enclosing `running` block if it is time to stop."""
@@ -36,7 +46,8 @@ class Clock:
     def running(self) -> Iterator[None]:
         """Work that may be cut short. The code after it goes on with the best found so far."""
         try:
-            yield
+            with checking(self.check):
+                yield
         except _OutOfTime:
             self.stopped = self.stopped or "time_limit"
         except KeyboardInterrupt:

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from .._foundations.long_fractions import divided, each, over_one_denominator
 from .._foundations.numbers import Array, positions
+from .._foundations.stopping import checkpoint
 from .._games.certificate import Attack
 from .._games.channels.base import Mix, groups
 from .._games.oracle import NO_GUESSES, Guesses, Oracle
 from .clock import Clock
-from .incumbent import Incumbent, plain_attack
+from .incumbent import Incumbent
 from .masters.rational import solve_exactly
 from .slicing import slices
 
@@ -23,36 +25,28 @@ _REPLIES_A_ROUND = 8
 def make_exact(
     oracle: Oracle, floats: Oracle, rough: Incumbent, cheapest: Mix | None, budget: Any, only: int | None, clock: Clock
 ) -> Incumbent:
-    """`floats` is the same oracle in floats, and `rough` is its answer."""
+    """`floats` is the same oracle in floats, and `rough` is its answer. A stop leaves the enclosing block."""
+    clock.check()
     defences = positions(sorted({*rough.mix.actions.tolist(), *(cheapest.actions.tolist() if cheapest else ())}))
-    budget, attack = oracle.number(budget or 0), oracle.certain(rough.attack.mix.actions[0])
-    start = Mix(rough.mix.actions, np.array([oracle.number(weight) for weight in rough.mix.weights]))
-    start = cheapest or start._replace(weights=start.weights / start.weights.sum())
-    best = Incumbent(start, plain_attack(oracle, attack, oracle.zeros(len(rough.attack.prices))))
-    with clock.running():
-        clock.check()
-        plans = _Plans(oracle)
-        for action, guesses in _pure_plans(rough.attack):
-            plans.add(action, guesses)
-        while True:
-            costs = oracle.costs_of(defences) if cheapest else oracle.zeros(0, len(defences))
-            weights, plan_weights, prices = solve_exactly(payoffs := plans.payoffs(defences), costs, budget, clock)
-            mix = Mix(defences[weights != 0], weights[weights != 0])
-            value = (payoffs @ weights).max()
-
-            attacks = _near_best(floats, mix) if only is None else positions([only])
-            values = oracle.values(mix, attacks)
-            best.offer_mix(mix, values.max())
-            attack_found, played = plans.attack(plan_weights, prices)
-            replies, totals = oracle.best_defences(attack_found.mix, attack_found.guesses, played, prices, budget)
-            best.offer_attack(attack_found, totals.min())
-            if best.lower == best.upper:
-                break
-            best.report()
-            for action in attacks[_best(-values, -value)].tolist():
-                plans.add(action, _best_guesses(oracle, mix, action))
-            defences = positions(sorted([*defences, *replies[_best(totals, value)]]))
-    return best
+    budget, plans = oracle.number(budget or 0), _Plans(oracle)
+    for action, guesses in _pure_plans(rough.attack):
+        checkpoint()
+        plans.add(action, guesses)
+    while True:
+        costs = oracle.costs_of(defences) if cheapest else oracle.zeros(0, len(defences))
+        weights, plan_weights, prices, value = solve_exactly(plans.payoffs(defences), costs, budget, clock)
+        mix = Mix(defences[weights != 0], weights[weights != 0])
+        attacks = _near_best(floats, mix) if only is None else positions([only])
+        values = oracle.values(mix, attacks)
+        attack, played = plans.attack(plan_weights, prices)
+        replies, totals = oracle.best_defences(attack.mix, attack.guesses, played, prices, budget)
+        found = Incumbent(mix, attack, totals.min(), values.max())
+        if found.lower == found.upper:
+            return found
+        found.report()
+        for action in attacks[_best(-values, -value)].tolist():
+            plans.add(action, _best_guesses(oracle, mix, action))
+        defences = positions(sorted([*defences, *replies[_best(totals, value)]]))
 
 
 def _near_best(floats: Oracle, mix: Mix) -> Array:
@@ -83,10 +77,11 @@ def _pure_plans(attack: Attack) -> Iterator[tuple[int, Guesses]]:
 def _best_guesses(oracle: Oracle, mix: Mix, action: int) -> Guesses:
     if oracle.visible:
         return NO_GUESSES
-    batches = list(oracle.channels.columns(mix, positions([action]), oracle.prior))
-    outputs = np.concatenate([batch.outputs for batch in batches])
-    guesses = np.concatenate([oracle.measure.guesses_for(batch, 1)[:, 0] for batch in batches])
-    return Guesses(np.repeat(positions([action]), len(outputs)), outputs, guesses)
+    whole, _ = over_one_denominator(mix.weights)
+    batches = oracle.channels.columns(Mix(mix.actions, whole), positions([action]), oracle.prior)
+    found = [(batch.outputs, oracle.measure.guesses_for(batch, 1)[:, 0]) for batch in batches]
+    outputs, guesses = map(np.concatenate, zip(*found))
+    return Guesses(np.repeat(positions([action]), len(outputs)), outputs, guesses).take(np.argsort(outputs))
 
 
 class _Plans:
@@ -112,18 +107,24 @@ class _Plans:
         if oracle.visible:
             return np.asarray(oracle.payoffs(defences, attacks).T + oracle.charges(defences, attacks))
         values = oracle.guess_gains(self._guesses(), defences)
-        sums = np.array([values[list(rows)].sum(axis=0) for _, rows in self._plans], dtype=object)
-        return np.asarray(sums + oracle.fallback_gain + oracle.charges(defences, attacks))
+        payoffs = oracle.charges(defences, attacks) + oracle.fallback_gain
+        for plan, (_, rows) in enumerate(self._plans):
+            checkpoint()
+            payoffs[plan] += values[list(rows)].sum(axis=0)
+        return np.asarray(payoffs)
 
     def attack(self, weights: Array, prices: Array) -> tuple[Attack, Array]:
         """A mix of the plans as an attack, and the probability of playing each of its guesses."""
-        mix: dict[int, Any] = {}
+        whole, denominator = over_one_denominator(weights)
+        totals: dict[int, Any] = {}
         played = self._oracle.zeros(len(self._rows))
-        for (action, rows), weight in zip(self._plans, weights):
+        for (action, rows), weight in zip(self._plans, whole):
+            checkpoint()
             if weight:
-                mix[action] = mix.get(action, 0) + weight
+                totals[action] = totals.get(action, 0) + weight
                 played[list(rows)] += weight
         guesses, played = self._guesses().take(np.flatnonzero(played)), played[played != 0]
-        chances = played / np.array([mix[action] for action in guesses.attacks.tolist()], dtype=object)
-        actions = sorted(mix)
-        return Attack(Mix(positions(actions), np.array([mix[a] for a in actions])), guesses, chances, prices), played
+        chances = each(lambda part, action: part / totals[action], played, guesses.attacks)
+        actions = sorted(totals)
+        mix = Mix(positions(actions), divided(np.array([totals[action] for action in actions]), denominator))
+        return Attack(mix, guesses, chances, prices), divided(played, denominator)

@@ -19,6 +19,7 @@ from .._games.oracle import NO_GUESSES
 from .._games.problem import Problem
 from .._games.solution import Solution, certified
 from .._games.spending import expected_cost, within_budget
+from .arithmetic import in_floats, in_fractions, is_exact
 from .clock import Clock
 from .exact import make_exact
 from .followers import answer_attacks, as_rules
@@ -29,6 +30,7 @@ from .ratios import solve_ratios
 from .reply import best_reply
 from .symmetry import solve_quotient
 
+_ROUGH_TOLERANCE = 2e-11  # of the answer in floats that exact mode starts from
 _RULE_DUST = (1e-7, 1e-9, 1e-10, 1e-14, 0)
 
 
@@ -39,16 +41,36 @@ class Solver:
         """A solver that is `reused` keeps its masters, to start warm on the next budget."""
         self._game, self._problem, self._clock, self._reused = game, problem, clock, reused
         self._oracle = problem.oracle(game).with_rules(problem.rules)
-        self._floats = replace(problem, exact=False).oracle(game).with_rules(problem.rules)
         # The rest of the tolerance is room for rounding outward, and for cutting mixes into rules.
-        self._gap = (1e-11 if problem.exact else problem.tolerance / 2) * self._oracle.measure.scale
+        self._gap = problem.tolerance / 2 * self._oracle.measure.scale
         self._generations: dict[int | None, Generation] = {}
+        self._answers: dict[int | None, Incumbent] | None = None  # for this budget, if exact mode will ask again
+
+    @cached_property
+    def _rough(self) -> "Solver":
+        """Exact mode's solver in floats."""
+        problem = replace(self._problem, exact=False, tolerance=_ROUGH_TOLERANCE)
+        return Solver(self._game, problem, self._clock, self._reused)
 
     def solve(self, budget: Fraction | None = None) -> Solution:
         return self.finish(replace(self._problem, budget=budget), self.certificate(budget))
 
     def certificate(self, budget: Fraction | None) -> Certificate:
-        """For game VIm with all rules allowed, that of game VIb."""
+        """For game VIm with all rules allowed, that of game VIb. A stopped exact search gives one in floats."""
+        if not self._problem.exact:
+            return self._search(budget)
+        if budget is not None:
+            self._cheapest_within(budget)  # so that a refusal gives exact figures
+        self._rough._answers = {}
+        rough = self._rough.certificate(budget)
+        with self._clock.running():
+            self._clock.check()
+            exact = self._search(budget)
+            if not self._clock.stopped:
+                return exact
+        return rough
+
+    def _search(self, budget: Fraction | None) -> Certificate:
         kind, rules = self._problem.kind, self._problem.rules
         cheapest = None if budget is None else self._cheapest_within(budget)
         headroom = self._oracle.headroom(budget)
@@ -63,6 +85,21 @@ class Solver:
 
     def finish(self, problem: Problem, certificate: Certificate) -> Solution:
         """The solution that a certificate proves, with its defence in the form of the problem's kind."""
+        if not problem.exact:
+            return self._certified(problem, certificate)
+        if is_exact(certificate):
+            with self._clock.running():
+                return self._certified(problem, certificate)
+            certificate = in_floats(certificate)
+        # The solve has been stopped. Short fractions are quick to sum, unless the game itself is too large.
+        with self._clock.grace().running():
+            cheapest = None if problem.budget is None else self._cheapest
+            headroom = self._oracle.headroom(problem.budget)
+            return self._certified(problem, in_fractions(self._oracle, problem.kind, certificate, cheapest, headroom))
+        rough = self._rough.finish(replace(problem, exact=False), certificate)
+        return replace(rough, status=self._clock.stopped or "stalled")
+
+    def _certified(self, problem: Problem, certificate: Certificate) -> Solution:
         if problem.kind.form is RuleDefence and isinstance(certificate.defence, BehaviouralDefence):
             return self._in_rules(problem, certificate, certificate.defence)
         return certified(self._game, problem, certificate, self._clock.stopped)
@@ -91,7 +128,7 @@ class Solver:
         # A rule's cost depends on the attack, so this is a game of its own.
         costs = oracle.costs_of(np.arange(oracle.defence_count))
         exact = costs if oracle.exact else rationals(costs)
-        weights, _, _ = solve_exactly(exact, exact[:0], 0, Clock())
+        weights = solve_exactly(exact, exact[:0], 0, Clock()).mix
         return Mix(np.flatnonzero(weights), weights[weights != 0].astype(costs.dtype))
 
     @property
@@ -121,19 +158,22 @@ class Solver:
             quotient = oracle.channels.quotient(only or 0, oracle.prior, oracle.measure)
             if quotient is not None:
                 return solve_quotient(oracle, quotient, only or 0, partial(self._solve_small, cheapest, budget))
-        found = self._generation(cheapest, only).solve(budget, self._gap, self._clock)
-        if oracle.exact:
-            return make_exact(oracle, self._floats, found, cheapest, budget, only, self._clock)
-        return found
+        if not oracle.exact:
+            return self._generated(cheapest, budget, only)
+        rough_cheapest = cheapest and Mix(cheapest.actions, cheapest.weights.astype(float))
+        found = self._rough._generated(rough_cheapest, float(budget), only)
+        return make_exact(oracle, self._rough._oracle, found, cheapest, budget, only, self._clock)
 
-    def _generation(self, cheapest: Mix | None, only: int | None) -> Generation:
-        if only in self._generations:
-            return self._generations[only]
-        rough = None if cheapest is None else Mix(cheapest.actions, cheapest.weights.astype(float))
-        generation = Generation(self._floats, rough, only)
+    def _generated(self, cheapest: Mix | None, budget: float, only: int | None) -> Incumbent:
+        if self._answers and only in self._answers:
+            return self._answers[only]
+        generation = self._generations.get(only) or Generation(self._oracle, cheapest, only)
         if self._reused:
             self._generations[only] = generation
-        return generation
+        found = generation.solve(budget, self._gap, self._clock)
+        if self._answers is not None:
+            self._answers[only] = found
+        return found
 
     def _solve_small(self, cheapest: Mix | None, budget: Any, game: GameData) -> Incumbent:
         """`game` has its costs measured as this solver's are, so it takes the same headroom."""

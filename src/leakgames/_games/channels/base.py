@@ -13,8 +13,10 @@ from ..._foundations.columns import Columns, dense_columns
 from ..._foundations.errors import InputError
 from ..._foundations.labels import count_text, require_listable
 from ..._foundations.limits import MOST_EXACT
+from ..._foundations.long_fractions import divided, over_one_denominator
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array
+from ..._foundations.stopping import checkpoint
 
 
 class Mix(NamedTuple):
@@ -91,6 +93,7 @@ class Channels(ABC):
     def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
         """The columns of the hidden choice by `mix`, for each attack."""
         for index, attack in enumerate(attacks):
+            checkpoint()
             mixed = np.asarray(sum(self.matrix(defence, attack) * weight for defence, weight in zip(*mix)))
             yield dense_columns(mixed[None], prior, index)
 
@@ -101,7 +104,11 @@ class Channels(ABC):
                 yield entries_of(batch, index)
 
     def vulnerabilities(self, mix: Mix, attacks: Array, prior: Array, measure: Measure) -> Array:
-        return measure.vulnerabilities(self.columns(mix, attacks, prior), len(attacks))
+        if mix.weights.dtype != object:
+            return measure.vulnerabilities(self.columns(mix, attacks, prior), len(attacks))
+        whole, denominator = over_one_denominator(mix.weights)  # a vulnerability scales with its columns
+        values = measure.vulnerabilities(self.columns(Mix(mix.actions, whole), attacks, prior), len(attacks))
+        return divided(values, denominator)
 
     def payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
         certain = np.ones(1, dtype=prior.dtype)

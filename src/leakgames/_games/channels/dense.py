@@ -9,9 +9,9 @@ from ..._foundations.columns import Columns, dense_columns
 from ..._foundations.errors import InputError
 from ..._foundations.limits import CHUNK, chunks, require_memory
 from ..._foundations.measures.base import Measure
-from ..._foundations.numbers import Array, Place, check_sums, rationals, read_distributions
+from ..._foundations.numbers import Array, Place, check_sums, read_distributions
 from .base import Channels, LinearTerms, Mix, require_few_fractions
-from .sparse import exact_sparse
+from .sparse import ExactSparse
 
 _ROUNDING = 1e-14  # a row sum this near to 1 is left alone; the bounds allow for it
 
@@ -73,7 +73,7 @@ class Dense(Channels):
         require_few_fractions(int(np.count_nonzero(self._array)))
         given = self._given()
         where = np.nonzero(given)
-        return exact_sparse(self.shape, where, rationals(given[where]))
+        return ExactSparse(self.shape, where, given[where])
 
     def fingerprint_entries(self) -> Iterator[tuple[Array, Array]]:
         for first, index in _pieces(self.shape):

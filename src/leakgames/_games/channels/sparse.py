@@ -1,6 +1,7 @@
 """Channels as a list of their non-zero entries."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..._foundations.errors import InputError
 from ..._foundations.limits import chunks, require_memory
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array, Numbers, Place, check_sums, rationals, sum_by
+from ..._foundations.stopping import steps
 from .base import Channels, Entries, LinearTerms, Mix, require_few_fractions
 
 BYTES_AN_ENTRY = 120  # while the entries are being sorted
@@ -41,6 +43,9 @@ class Sparse(Channels):
             kept = np.flatnonzero(defence >= 0)
             yield entries[kept], defence[kept], attack[kept] + part.start
 
+    def _parts(self, count: int, entries_each: int) -> Iterable[slice]:
+        return chunks(count, entries_each)
+
     def _index_of(self, defences: Array) -> Array:
         index_of = np.full(self.shape[0], -1)
         index_of[defences] = np.arange(len(defences))
@@ -64,21 +69,27 @@ class Sparse(Channels):
             yield Entries(defence, attack, secrets, outputs, self._values[entries])
 
     def columns(self, mix: Mix, attacks: Array, prior: Array) -> Iterator[Columns]:
-        for entries, defence, attack in self._entries(mix.actions, attacks):
-            firsts = np.flatnonzero(np.diff(self._slots[entries], prepend=-1))
-            mixed = np.add.reduceat(self._values[entries] * mix.weights[defence], firsts)
-            outputs, secrets = self._place(entries[firsts])
-            yield from sparse_columns(attack[firsts], outputs, secrets, mixed * prior[secrets])
+        for found in self._entries(mix.actions, attacks):
+            for entries, defence, attack in self._whole_columns(*found):
+                firsts = np.flatnonzero(np.diff(self._slots[entries], prepend=-1))
+                mixed = np.add.reduceat(self._values[entries] * mix.weights[defence], firsts)
+                outputs, secrets = self._place(entries[firsts])
+                yield from sparse_columns(attack[firsts], outputs, secrets, mixed * prior[secrets])
 
     def payoffs(self, defences: Array, attacks: Array, prior: Array, measure: Measure) -> Array:
         def batches() -> Iterator[Columns]:
-            for entries, defence, attack in self._entries(defences, attacks):
-                order = np.argsort(defence, kind="stable")
-                outputs, secrets = self._place(entries[order])
-                joint = self._values[entries[order]] * prior[secrets]
-                yield from sparse_columns((defence * len(attacks) + attack)[order], outputs, secrets, joint)
+            for found in self._entries(defences, attacks):
+                for entries, defence, attack in self._whole_columns(*found):
+                    order = np.argsort(defence, kind="stable")
+                    outputs, secrets = self._place(entries[order])
+                    joint = self._values[entries[order]] * prior[secrets]
+                    yield from sparse_columns((defence * len(attacks) + attack)[order], outputs, secrets, joint)
 
         return measure.vulnerabilities(batches(), len(defences) * len(attacks)).reshape(len(defences), -1)
+
+    def _whole_columns(self, entries: Array, defence: Array, attack: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """A batch from `_entries`, in the parts that are worked on at a time. No column is split."""
+        yield entries, defence, attack
 
     def term_values(self, terms: LinearTerms, defences: Array) -> Array:
         count, width = terms.stakes.shape
@@ -86,7 +97,7 @@ class Sparse(Channels):
         index_of = self._index_of(defences)
         in_full = width == self.shape[2] and bool((terms.secrets == np.arange(width)).all())
         firsts = terms.secrets[:, :1] if in_full else terms.secrets
-        for part in chunks(count, width * self.shape[0] // (16 if in_full else 1)):
+        for part in self._parts(count, width * self.shape[0] // (16 if in_full else 1)):
             # A term with every secret reads its column as one run of entries.
             starts = self._slot(terms.attacks[part, None], terms.outputs[part, None], firsts[part])
             ends = starts + (width if in_full else 1)
@@ -104,12 +115,39 @@ class Sparse(Channels):
 
     def rational(self) -> Channels:
         require_few_fractions(len(self._slots))
-        return exact_sparse(self.shape, self._where(), rationals(self._given))
+        return ExactSparse(self.shape, self._where(), self._given)
 
     def fingerprint_entries(self) -> Iterator[tuple[Array, Array]]:
         flat = np.ravel_multi_index(self._where(), self.shape)
         order = np.argsort(flat)
         yield flat[order], self._values[order]
+
+
+class ExactSparse(Sparse):
+    """Channels in rationals, each row scaled to add up to exactly 1. All long work can be stopped between steps."""
+
+    def __init__(self, shape: tuple[int, int, int, int], where: tuple[Array, ...], given: Array):
+        super().__init__(shape, where, given, given)
+        del self._values  # converted on first use
+
+    @cached_property
+    def _values(self) -> Array:  # type: ignore[override]
+        values = rationals(self._given)
+        rows = np.ravel_multi_index(self._where()[:3], self.shape[:3])
+        sums = sum_by(rows, values, self.shape[0] * self.shape[1] * self.shape[2])
+        if (sums != 1).any():
+            for part in steps(len(values)):
+                values[part] /= sums[rows[part]]
+        return values
+
+    def _parts(self, count: int, entries_each: int) -> Iterable[slice]:
+        return steps(count)
+
+    def _whole_columns(self, entries: Array, defence: Array, attack: Array) -> Iterator[tuple[Array, Array, Array]]:
+        starts = np.flatnonzero(np.diff(self._slots[entries] // self.shape[2], prepend=-1, append=-1))
+        for columns in steps(len(starts) - 1):
+            part = slice(starts[columns.start], starts[columns.stop])
+            yield entries[part], defence[part], attack[part]
 
 
 def read_sparse(shape: tuple[int, int, int, int], where: tuple[Array, ...], numbers: Numbers, row: Place) -> Sparse:
@@ -128,14 +166,6 @@ def read_sparse(shape: tuple[int, int, int, int], where: tuple[Array, ...], numb
     check_sums(sums.reshape(shape[:3]), row, column_sums)
     kept = numbers.floats > 0
     return Sparse(shape, tuple(axis[kept] for axis in where), (numbers.floats / sums[rows])[kept], numbers.given[kept])
-
-
-def exact_sparse(shape: tuple[int, int, int, int], where: tuple[Array, ...], values: Array) -> Sparse:
-    """Channels in rationals, with each row scaled to add up to exactly 1."""
-    rows = np.ravel_multi_index(where[:3], shape[:3])
-    sums = sum_by(rows, values, shape[0] * shape[1] * shape[2])
-    values = values if (sums == 1).all() else values / sums[rows]
-    return Sparse(shape, where, values, values)
 
 
 def _ranges(starts: Array, ends: Array) -> tuple[Array, Array]:
