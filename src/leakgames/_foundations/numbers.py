@@ -61,7 +61,7 @@ def _parse(value: object) -> Fraction:
 
 def _as_typed(value: float | np.floating[Any]) -> Fraction:
     """0.1 is 1/10. Nobody types sixteen digits, so Python's 1 / 3 is 1/3, and 2.0**60 is that power of two."""
-    if abs(value) >= 2**32 and float(f"{value:.15g}") != value:
+    if abs(float(value)) >= 2**32 and float(f"{value:.15g}") != value:
         return Fraction(*value.as_integer_ratio())
     decimal = Fraction(*Decimal(str(value)).as_integer_ratio())
     if decimal.denominator > 10**13:
@@ -92,19 +92,19 @@ def rational(value: Any) -> Any:
 
 
 def rationals(values: Array) -> Array:
+    flat, exact = values.ravel(), np.empty(values.size, dtype=object)
+    for part in steps(len(flat), first=64):
+        exact[part] = _few_rationals(flat[part])
+    return exact.reshape(values.shape)
+
+
+def _few_rationals(values: Array) -> Array:
     if values.dtype == object:
-        return _converted(values.ravel()).reshape(values.shape)
+        return np.array([rational(value) for value in values], dtype=object)
     distinct, where = np.unique(values.astype(np.int8) if values.dtype == bool else values, return_inverse=True)
-    return _converted(distinct)[where].reshape(values.shape)
-
-
-def _converted(values: Array) -> Array:
-    if values.dtype == float:  # Python's own floats print faster
-        values = values.astype(object)
-    exact = np.empty(len(values), dtype=object)
-    for part in steps(len(values)):
-        exact[part] = [rational(value) for value in values[part]]
-    return exact
+    if distinct.dtype == float:  # Python's own floats print faster
+        distinct = distinct.astype(object)
+    return np.array([rational(value) for value in distinct], dtype=object)[where]
 
 
 @Rational.register

@@ -30,9 +30,9 @@ def checkpoint() -> None:
         check()
 
 
-def steps(count: int) -> Iterator[slice]:
+def steps(count: int, first: int = 1) -> Iterator[slice]:
     """Slices that cover `count` items, each about as long as the caller gets through in a moment."""
-    start, size = 0, 1
+    start, size = 0, first
     while start < count:
         if start:
             checkpoint()

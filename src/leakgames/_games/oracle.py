@@ -176,7 +176,7 @@ class Oracle:
             return LinearTerms(guesses.attacks, guesses.outputs, np.zeros((0, 1), dtype=int), self.zeros(0, 1))
         if self.measure.long_guesses:  # a few at a time, since working out their gains takes several copies
             stakes = np.empty(guesses.guesses.shape, dtype=self.prior.dtype)
-            for part in chunks(*stakes.shape):
+            for part in chunks(len(stakes), len(self.prior)):
                 stakes[part] = self.measure.gains(guesses.guesses[part]).values * self.prior
             secrets = None
         else:

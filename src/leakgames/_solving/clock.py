@@ -9,7 +9,7 @@ from .._foundations.errors import InputError
 from .._foundations.numbers import fraction
 from .._foundations.stopping import checking
 
-_GRACE = 1.0  # seconds
+_GRACE = 0.8  # seconds
 
 
 class _OutOfTime(Exception):

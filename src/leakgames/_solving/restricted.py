@@ -160,7 +160,7 @@ class RestrictedMaster:
         found: list[tuple[Array, Columns]] = []
         for batch in batches:
             keys = index_of[batch.channels] * outputs + batch.outputs
-            wanted = batch.joint.any(axis=1)
+            wanted = np.asarray(batch.joint.any(axis=1))
             if not self.looks_ahead:
                 cells = [self._cells.get(key, -1) for key in keys.tolist()]
                 wanted &= self._values(batch, fallback) > known[cells] + margin / outputs

@@ -63,7 +63,7 @@ class Shorthand:
         gains = np.zeros(block.columns.joint.shape)
         gains[rows] = self._oracle.measure.best_gains(batch.joint)
         paid = block.masses * gains.take(block.places)
-        totals = np.bincount(block.places // gains.shape[1] * count + block.defences, paid, len(gains) * count)
+        totals = np.bincount(block.places // batch.joint.shape[1] * count + block.defences, paid, len(gains) * count)
         return np.asarray(totals.reshape(-1, count)[rows])
 
     def slopes(self, attack: Mix) -> Iterator[tuple[Array, Array]]:

@@ -10,7 +10,7 @@ from ..._foundations.long_fractions import each
 from ..._foundations.numbers import Array
 from ..._foundations.stopping import checkpoint
 
-_ONE_CALL = 2e9  # entries · bits of the answer · words of an entry, which FLINT gets through in a fraction of a second
+_ONE_CALL = 1e9  # entries · bits of the answer · words of an entry, which FLINT gets through in a fraction of a second
 _PRIME_BITS = 61
 
 
@@ -18,6 +18,7 @@ def solve_whole(matrix: Array, right: Array) -> tuple[Array, Any]:
     """The solution's numerators and their positive denominator. A singular matrix raises ZeroDivisionError."""
     from flint import fmpz_mat
 
+    checkpoint()
     left, column = fmpz_mat(matrix.tolist()), fmpz_mat(right[:, None].tolist())
     lengths = np.frompyfunc(lambda entry: entry.bit_length(), 1, 1)(np.c_[matrix, right]).astype(int)
     # Hadamard's bound on the determinants of Cramer's rule, by rows or by columns, and a bit for the sign.
