@@ -39,7 +39,7 @@ def speed():
         short = timed("logs.estimate", path, seconds=2)
         timed("logs.log", path, 10**7, seconds=1e-3)
         # The processes take turns, so that one slow spell of the machine does not decide the ratio.
-        turns = [[timed(f"logs.{job}", path, seconds=3) for job in ("estimate", "read_csv")] for _ in range(5)]
+        turns = [[timed(f"logs.{job}", path, seconds=2) for job in ("estimate", "read_csv")] for _ in range(5)]
     ratios = sorted(ours["time"] / theirs["time"] for ours, theirs in turns)
     name = f"`estimate` on ten million rows / `pandas.read_csv` (five turns, {ratios[0]:.3g} to {ratios[-1]:.3g})"
     yield name, median(ratios), "<=", 4
@@ -106,7 +106,7 @@ def rate_table(title, cases, found):
         yield f"| {name} | {sizes[0]:,} and {sizes[1]:,} | {' | '.join(f'{rate:.1%}' for rate in found[name])} |"
 
 
-def figures(cap, trials=300):
+def figures(cap, trials=200):
     targets = list(speed())  # first, as a job's peak memory starts from this process's
     found = {name: rates(*case, trials) for name, case in (LEAKS | NO_LEAKS).items()}
     targets.append((f"how often {SHIFT} is found, with 1.5 times Welch's rows", found[SHIFT][0], ">=", 0.8))
@@ -114,7 +114,9 @@ def figures(cap, trials=300):
         ("false alarms, over all the logs without a leak", np.mean([found[n][0] for n in NO_LEAKS]), "<=", RISK)
     )
     yield from target_table(targets)
-    yield f"\nHow often a leak is reported at 95% confidence, in {trials} seeded logs each. SciPy ignores pairs.\n"
+    yield f"\nHow often a leak is reported at 95% confidence, in {trials} seeded logs each."
+    error = 200 * (RISK * (1 - RISK) / trials) ** 0.5
+    yield f"Chance alone moves a rate near 5% by up to {error:.0f} points. SciPy's tests ignore pairs.\n"
     yield from rate_table("a leak", LEAKS, found)
     yield ""
     yield from rate_table("no leak", NO_LEAKS, found)

@@ -164,7 +164,10 @@ def _best_scales(
     numbered = trial._replace(items=np.arange(len(trial.items)))
     folds = [halves(numbered, random) for _ in range(max(1, min(8, 40_000 // size)))]
     noise, chosen, best = 0.5 / math.sqrt(size), count, -math.inf
-    for candidate in (count << step for step in range(12) if not step or count << step <= min(_FINEST, size)):
+    candidates = [count]
+    while 2 * candidates[-1] <= min(_FINEST, size):
+        candidates.append(2 * candidates[-1])
+    for candidate in candidates:
         outputs = _outputs(features, scales(candidate), trial.items)
         if channels * secrets * len(outputs.labels) > _MOST_TRIAL_CELLS:
             break
@@ -183,10 +186,10 @@ def _held_out_success(fold: tuple[Part, Part], codes: Array, shape: tuple[int, i
     for part in fold:
         counts = np.bincount(part.cells * shape[2] + codes[part.items], part.counts, math.prod(shape)).reshape(shape)
         joints.append(counts / np.maximum(counts.sum(axis=2, keepdims=True), 1) * prior[:, None])
-    pairs = joints, joints[::-1]
-    return float(sum(np.take_along_axis(judge, learn.argmax(axis=1)[:, None], 1).sum() for learn, judge in pairs)) / (
-        2 * shape[0]
-    )
+    success = 0.0
+    for learnt, judged in (joints, joints[::-1]):
+        success += float(np.take_along_axis(judged, learnt.argmax(axis=1)[:, None], 1).sum())
+    return success / (2 * shape[0])
 
 
 def _outputs(features: list[Feature], scales: dict[str, _Scale], rows: Array | slice) -> Coded:

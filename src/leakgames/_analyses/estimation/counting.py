@@ -22,14 +22,14 @@ _MOST_RUNS_A_CELL = 10**9 - 1
 def read_cells(samples: Samples) -> tuple[Axes, Array, Array]:
     """The labels, each row's cell, and each cell's number of runs."""
     cells, secrets = samples.secrets.sorted("secret")
-    labels = [secrets, Labels()]
-    for name, column in [("attacker", samples.attacker), ("defender", samples.defender)]:
-        found = Labels([0])
-        if column is not None:
-            codes, found = column.sorted(name)
-            cells = paired(codes, cells, (len(found), math.prod(map(len, labels[:-1]))))
-        labels.insert(0, found)
-    axes, shape = Axes._make(labels), tuple(map(len, labels[:3]))
+    inputs = versions = Labels([0])
+    if samples.attacker is not None:
+        codes, inputs = samples.attacker.sorted("attacker")
+        cells = paired(codes, cells, (len(inputs), len(secrets)))
+    if samples.defender is not None:
+        codes, versions = samples.defender.sorted("defender")
+        cells = paired(codes, cells, (len(versions), len(inputs) * len(secrets)))
+    axes, shape = Axes(versions, inputs, secrets, Labels()), (len(versions), len(inputs), len(secrets))
     present, sizes = tally(cells, samples.counts)
     if len(present) < math.prod(shape):
         raise InputError(
@@ -58,7 +58,8 @@ def _missing(axes: Axes, present: Array) -> str:
 
 def counted_channels(part: Part, shape: tuple[int, int, int, int]) -> Sparse:
     """The channels that a part's rows count up. A cell with none of them gets an output that gives its secret away."""
-    (cells, seen, counts), sizes, width = part, part.sizes(math.prod(shape[:3])), shape[3]
+    cells, seen, counts = part
+    sizes, width = part.sizes(math.prod(shape[:3])), shape[3]
     if len(empty := np.flatnonzero(sizes == 0)):
         cells, seen, counts = (
             np.r_[cells, empty],

@@ -1,11 +1,13 @@
 """Tests within pairs. If the secret plays no part, swapping the two runs of a pair is as likely as not."""
 
-from itertools import combinations
+from collections.abc import Iterable
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._foundations.numbers import Array
+from .bulk import tally
 from .levels import number_levels, tail_cuts
 from .log import Column, Log
 from .shuffles import p_of_signs
@@ -15,6 +17,7 @@ _SHARES = {"shift": 0.5, "mean": 0.15, "spread": 0.15, "tail": 0.15}
 _TEXT_SHARES = {"label": 0.95}
 _ALL_COMPARED_UP_TO = 8  # secrets
 _MOST_LABELS = 64
+_MOST_SPREAD_PAIRS = 1_000_000
 _NEIGHBOURS = 15  # pairs, whose median is the baseline around one
 
 
@@ -30,24 +33,31 @@ def matches(log: Log, rows: Array, random: np.random.Generator) -> list[Match]:
     """The pairs among one channel's rows, or none if a secret would have under half of its rows in them."""
     assert log.pairs is not None
     secrets = log.secrets(rows)
-    order = np.argsort(secrets, kind="stable")
-    present, starts = np.unique(secrets[order], return_index=True)
-    keyed = [_keyed(own, log.pairs[own], random) for own in np.split(rows[order], starts[1:])]
-    compared = list(combinations(range(len(present)), 2)) if len(present) <= _ALL_COMPARED_UP_TO else _chain(present)
+    present, sizes = tally(secrets, None)
+    lists = np.split(rows[np.argsort(secrets, kind="stable")], sizes.cumsum()[:-1])
+    keyed = [_keyed(own, log.pairs[own], random) for own in lists]
     found, best_share = [], np.zeros(len(present))
-    for one, other in compared:
-        (own_keys, own), (other_keys, others) = keyed[one], keyed[other]
-        places = np.minimum(np.searchsorted(other_keys, own_keys), len(others) - 1)
-        met = other_keys[places] == own_keys
-        share = met.sum() / min(len(own), len(others))
+    for one, other in _compared(len(present)):
+        first, second = _met(*keyed[one], *keyed[other])
+        share = len(first) / min(sizes[one], sizes[other])
         best_share[[one, other]] = np.maximum(best_share[[one, other]], share)
-        if met.any():
-            found.append(Match((int(present[one]), int(present[other])), own[met], others[places[met]]))
+        if len(first):
+            found.append(Match((int(present[one]), int(present[other])), first, second))
     return found if best_share.min() >= 0.5 else []
 
 
-def _chain(secrets: Array) -> list[tuple[int, int]]:
-    return [(index, index + 1) for index in range(len(secrets) - 1)]
+def _compared(count: int) -> Iterable[tuple[int, int]]:
+    """Every two of a few secrets. Of many, each and the next."""
+    return combinations(range(count), 2) if count <= _ALL_COMPARED_UP_TO else pairwise(range(count))
+
+
+def _met(keys: Array, rows: Array, other_keys: Array, other_rows: Array) -> tuple[Array, Array]:
+    """The rows of two secrets that have the same keys."""
+    if np.array_equal(keys, other_keys):
+        return rows, other_rows
+    places = np.minimum(np.searchsorted(other_keys, keys), len(other_keys) - 1)
+    met = other_keys[places] == keys
+    return rows[met], other_rows[places[met]]
 
 
 def _keyed(rows: Array, pairs: Array, random: np.random.Generator) -> tuple[Array, Array]:
@@ -73,6 +83,7 @@ def compare_pairs(column: Column, match: Match) -> Difference:
     first, second = first / 4, second / 4  # their differences must fit in a float
     p_values = _p_of_differences(first - second)
     # A change of spread leaves the differences symmetric. It shows in how far each run is from the pairs around it.
+    first, second = first[:_MOST_SPREAD_PAIRS], second[:_MOST_SPREAD_PAIRS]
     baseline = median_filter(first + second, _NEIGHBOURS, mode="mirror") / 2
     p_values["spread"] = _p_of_differences(np.abs(first - baseline) - np.abs(second - baseline))["shift"]
     return strongest(p_values, _SHARES)
