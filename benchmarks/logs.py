@@ -22,7 +22,8 @@ def log(path, rows):
 def estimate(path):
     import pandas  # noqa: F401 (so that its import is not timed)
 
-    lg.estimate({"secret": [0, 1] * 100, "output": np.arange(200.0) % 7})  # nor are the library's own imports
+    instances.write_log(f"{path}.short.csv", 10_000)
+    lg.estimate(f"{path}.short.csv")  # nor are the imports that the library makes on first use
     return {"time": lambda: lg.estimate(path).interval[1]}
 
 

@@ -35,7 +35,7 @@ def browser():
         ("frontier game.toml", "At the least cost"),
         ("design sizes.csv --budget 0.1", "Pad the 3 objects by this fixed table"),
         ("design sizes.csv --cap 1.5 --random --measure shannon", "Pad the 3 objects at random"),
-        ("estimate log.csv", "No leak was found"),
+        ("estimate log.csv", "It is unclear whether there is a leak"),
         ("frontier padding.py --error 0.01", "At the least cost, 0% more traffic"),
     ],
     ids=lambda text: text[:30],

@@ -79,6 +79,9 @@ class Oracle:
     def certain(self, action: int) -> Mix:
         return Mix(positions([action]), self.zeros(1) + 1)
 
+    def with_channels(self, channels: Channels) -> "Oracle":
+        return replace(self, channels=channels, _tables={})
+
     def with_rules(self, rules: Array | None) -> "Oracle":
         """The oracle whose defender actions are these rules, if there are any."""
         if rules is None:

@@ -1,7 +1,6 @@
 """Rows counted into channels. A cell is one (defender, attacker, secret)."""
 
 import math
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -71,4 +70,4 @@ def counted_channels(part: Part, shape: tuple[int, int, int, int]) -> Sparse:
 
 
 def counted_oracle(oracle: Oracle, part: Part) -> Oracle:
-    return replace(oracle, channels=counted_channels(part, oracle.channels.shape), _tables={})
+    return oracle.with_channels(counted_channels(part, oracle.channels.shape))
