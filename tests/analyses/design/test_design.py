@@ -11,6 +11,7 @@ from fractions import Fraction
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import leakgames as lg
@@ -168,6 +169,23 @@ def test_verify_in_a_process_of_its_own(run, write):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_a_source_that_has_changed():
+    design = lg.design(SIZES, PRIOR, cap=1.1)
+    for changed in (SIZES | {"g": 1200}, {"a": 1000}):
+        assert "does not suit this source" in lg.verify(changed, design).reason
+
+
+def test_a_saved_measure(tmp_path):
+    game, path = (
+        echoing(measure=lg.Convex(lambda belief: belief @ belief, lambda belief: 2 * belief)),
+        tmp_path / "d.json",
+    )
+    lg.save(lg.design(game, budget=0.02, time_limit=0), path)
+    assert lg.verify(game, lg.load_design(path))
+    design = lg.design(game, measure=lg.Gain(np.eye(6) / 100), budget=0.02)
+    assert "the gain matrix that the design records" in lg.verify(game, design).reason
+
+
 def test_a_stopped_search_leaves_a_valid_table():
     sizes = np.ceil(np.random.default_rng(0).lognormal(10, 1, 2000))
     for measure, random in FORMS:
@@ -289,6 +307,8 @@ def test_bad_tables(text, message, write):
         (lg.Channel(np.eye(2)), {"budget": 0.1, "cost": [[1, 2], [2, 1]]}, "no table is within the budget"),
         (lg.Channel(np.eye(2)), {"budget": 1, "cost": [[0, 1], [math.inf] * 2]}, "forbids everything"),
         (lg.Channel(np.eye(2)), {"budget": 1, "cost": [[0, 1]]}, "needs one for each of 2"),
+        (lg.Channel(np.eye(2)), {"budget": 10**15, "cost": np.eye(2) + 10**15 + 1}, "Subtract the least cost"),
+        (pd.DataFrame({"name": ["a", "b"], "size": [1, 2]}), {"cap": 2}, "as a mapping"),
         (lg.Channel(np.eye(2)), {"cap": 2, "cost": [[0, 1]] * 2}, "does not go with"),
         (lg.Channel(np.eye(2)), {"cap": 2, "random": False}, "always random"),
         (lg.Channel(np.eye(2), outputs=["fast", "slow"]), {"cap": 2}, "'fast' is no size"),

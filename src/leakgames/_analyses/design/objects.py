@@ -30,6 +30,8 @@ def read_objects(source: Any) -> Objects:
     """From a mapping {name: size} or a sequence of sizes."""
     if not isinstance(source, Iterable) or isinstance(source, bytes | set):
         raise InputError(f"a design starts from sizes, a file, a folder, a Channel or a Game, not {brief(source)}")
+    if hasattr(source, "columns"):
+        raise InputError('for a data frame, give its sizes as a mapping: dict(zip(frame["name"], frame["size"]))')
     names = None
     if hasattr(source, "items"):
         pairs = list(source.items())

@@ -28,7 +28,9 @@ class OutputTask(Task):
         from scipy import sparse
 
         _require_suitable(game, terms)
-        game = game.restated(terms.prior, terms.measure)
+        # A file knows a Convex measure by its name alone.
+        own_measure = isinstance(terms.measure, str) and terms.measure == game.measure.name
+        game = game.restated(terms.prior, None if own_measure else terms.measure)
         self.terms, self.prior, self.measure, self.names = terms, game.prior, game.measure, game.axes.outputs
         inputs = every(game.axes.attacker.size, "attacker").tolist()
         self._channels = tuple(sparse.csr_array(np.asarray(game.channels.matrix(0, a), float)) for a in inputs)

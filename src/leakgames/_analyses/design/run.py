@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._foundations.channel import Channel
 from ..._foundations.errors import InputError, brief
+from ..._foundations.measures.linear import Gain
 from ..._foundations.numbers import exact_text
 from ..._games.game import Game, data_of
 from ..._games.verify import Flaw, check_figure, require
@@ -40,7 +41,7 @@ def find_design(source: Source, terms: Terms, clock: Clock) -> Design:
         terms,
         random=task.random,
         measure=task.measure,
-        prior=None if terms.prior is None else task.prior,
+        prior=None if terms.prior is None else task.prior.floats.tolist(),
     )
     return Design(
         table=labelled(task, table),
@@ -130,6 +131,8 @@ def _proved_text(design: Design, task: Task) -> str:
     ]
     if terms.prior is not None:
         clauses.append("with the prior that the design records")
+    if isinstance(task.measure, Gain):
+        clauses.append("with the gain matrix that the design records")
     if terms.costs is not None:
         clauses.append("with the cost matrix that the design records")
     if terms.tolerance > TOLERANCE:

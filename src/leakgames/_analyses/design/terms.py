@@ -59,4 +59,19 @@ def _read_costs(costs: Any) -> Array:
         forbidden |= given == "inf"
     given[forbidden] = 0
     numbers = read_numbers(given, lambda at: f"the cost of showing output {at[0]} as {at[1]}")
+    _refuse_offset(numbers.floats[~forbidden])
     return np.where(forbidden, math.inf, numbers.floats)
+
+
+def _refuse_offset(costs: Array) -> None:
+    """Costs are summed in floats, where a large common part would let a table pass the budget unseen."""
+    if not len(costs):
+        return
+    least = costs.min()
+    dearer = costs[costs > least]
+    usual_extra = np.median(dearer) - least if len(dearer) else 1
+    if abs(least) > 1e6 * usual_extra:
+        raise InputError(
+            f"the costs are all near {least:g}, so rounding would hide how they differ. "
+            "Subtract the least cost from each of them, and from the budget."
+        )

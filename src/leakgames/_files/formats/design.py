@@ -8,7 +8,7 @@ from ..._analyses.design.result import Asked, Design, row_of
 from ..._analyses.design.terms import read_terms
 from ..._foundations.errors import InputError, brief
 from ..._foundations.measures.base import Measure
-from ..._foundations.numbers import Array, Numbers, fraction_text
+from ..._foundations.numbers import Array, fraction_text
 from ..documents import FORMAT, as_label, fields
 from ..writers import json_number
 from .saved_solution import of_type, read_float
@@ -34,7 +34,7 @@ def design_document(design: Design) -> dict[str, Any]:
             "measure": terms.measure.as_written() if isinstance(terms.measure, Measure) else terms.measure,
             "budget": None if terms.budget is None else fraction_text(terms.budget),
             "cap": None if terms.cap is None else fraction_text(terms.cap),
-            "prior": terms.prior.floats.tolist() if isinstance(terms.prior, Numbers) else terms.prior,
+            "prior": terms.prior,
             "costs": None if terms.costs is None else [list(map(json_number, row)) for row in terms.costs],
             "tolerance": terms.tolerance,
         },
