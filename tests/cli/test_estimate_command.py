@@ -28,7 +28,7 @@ def test_text_json_and_report_say_what_was_read(log, run, tmp_path):
     times = [f"{time} ms" for time in noise()[:99]]
     path = log(key=["a", "b"] * 50, took=[None, *times], status=[200] * 90 + [500] * 10, host="x")
     flags = ["--column", "secret=@1", "--column", "output=took", "--where", "status=200", "--skip-blank"]
-    status, output, _ = run("estimate", path, *flags, "--report", tmp_path / "log.html")
+    status, output, notes = run("estimate", path, *flags, "--report", tmp_path / "log.html")
     page = (tmp_path / "log.html").read_text().replace("&#39;", "'")
     for words in [
         "89 rows with 2 secrets: 44 of 'a', 45 of 'b'",
@@ -37,7 +37,7 @@ def test_text_json_and_report_say_what_was_read(log, run, tmp_path):
         "Left out 10 rows",
         "not used: 'host'",
     ]:
-        assert (status, words in output, words in page) == (0, True, True), words
+        assert (status, words in output + notes, words in page) == (0, True, True), words
     reading = json.loads(run("estimate", path, *flags, "--json")[1])["reading"]
     assert (reading["columns"], reading["rows"]) == ({"secret": ["key"], "output": ["took"]}, {"a": 44, "b": 45})
     assert (reading["blanks"], reading["filtered"], reading["units"]) == ({"a": 1}, 10, {"took": "ms"})

@@ -8,7 +8,7 @@ import random
 import tomllib
 from functools import cache
 
-import logs
+import log_rows
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -121,15 +121,15 @@ FILES = {
     "samples.csv": (SAMPLES.encode(), lg.estimate),
     "samples.txt": (b"(a,1.5)\n(b,2)\n(a,3)\n(b,4)\n", lg.estimate),
     "headerless.csv": (b"1,5,6\n2,5,7\n1,4,6\n2,5,6\n", lg.estimate),
-    "units.csv": (b"secret,output\na,950us\nb,1.2 ms\na,0m0.2s\nb,0:01.5\na,18446744073709551617ns\n", logs.read),
-    "wide.tsv": (b"a\tb\n1.5\t2\n\t3\n2.5\t4\n1\t\n", lambda path: logs.read(path, wide=True, skip_blank=True)),
-    "where.csv": (SAMPLES.encode(), lambda path: logs.read(path, where={"@1": 0}, columns={"count": None})),
-    "hyperfine.json": (json.dumps(HYPERFINE).encode(), logs.read),
-    "log.jsonl": ("\n".join(map(json.dumps, RUNS)).encode(), logs.read),
-    "log.parquet": (saved(pd.DataFrame(RUNS).to_parquet), logs.read),
-    "log.arff": (ARFF.encode(), logs.read),
-    "page.har": (json.dumps(HAR).encode(), logs.read),
-    "access.log": (ACCESS.encode(), logs.read),
+    "units.csv": (b"secret,output\na,950us\nb,1.2 ms\na,0m0.2s\nb,0:01.5\na,18446744073709551617ns\n", log_rows.read),
+    "wide.tsv": (b"a\tb\n1.5\t2\n\t3\n2.5\t4\n1\t\n", lambda path: log_rows.read(path, wide=True, skip_blank=True)),
+    "where.csv": (SAMPLES.encode(), lambda path: log_rows.read(path, where={"@1": 0}, columns={"count": None})),
+    "hyperfine.json": (json.dumps(HYPERFINE).encode(), log_rows.read),
+    "log.jsonl": ("\n".join(map(json.dumps, RUNS)).encode(), log_rows.read),
+    "log.parquet": (saved(pd.DataFrame(RUNS).to_parquet), log_rows.read),
+    "log.arff": (ARFF.encode(), log_rows.read),
+    "page.har": (json.dumps(HAR).encode(), log_rows.read),
+    "access.log": (ACCESS.encode(), log_rows.read),
     "solution.json": (
         as_json(lg.solve(game(), budget=1.25)).encode(),
         lambda path: lg.verify(game(), lg.load_solution(path)),
@@ -189,9 +189,9 @@ def test_damaged_bytes(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("document", [HYPERFINE, HYPERFINE_2, HAR, RUNS], ids=["hyperfine", "2", "HAR", "list"])
 def test_logs_of_the_wrong_shape(document, tmp_path):
     chance = random.Random(0)
-    assert refusals(logs.read, tmp_path / "log.json", [json.dumps(document).encode()]) == 0
+    assert refusals(log_rows.read, tmp_path / "log.json", [json.dumps(document).encode()]) == 0
     contents = (json.dumps(reshaped(document, chance)).encode() for _ in range(TRIALS))
-    assert refusals(logs.read, tmp_path / "log.json", contents) > 0
+    assert refusals(log_rows.read, tmp_path / "log.json", contents) > 0
 
 
 def test_games_of_the_wrong_shape(tmp_path):

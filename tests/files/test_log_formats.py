@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from logs import read, rows_of
+from log_rows import read, rows_of
 from pyarrow import parquet
 from scipy.io import arff
 

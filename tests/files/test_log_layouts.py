@@ -6,7 +6,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
-from logs import read, rows_of
+from log_rows import read, rows_of
 
 import leakgames as lg
 from leakgames._cli.commands import estimate as command

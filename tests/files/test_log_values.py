@@ -8,7 +8,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from logs import cells, read, rows_of
+from log_rows import cells, read, rows_of
 
 import leakgames as lg
 from leakgames._files.tables import body
