@@ -1,12 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint stress bench
+.PHONY: demo test test-floors lint stress bench
 
 demo: .venv-demo/ready
 	.venv-demo/bin/leakgames demo
 
 test: .venv/ready
 	.venv/bin/pytest -q -n auto
+
+test-floors: .venv-floors/ready
+	.venv-floors/bin/pytest -q -n auto
 
 lint: .venv/ready
 	.venv/bin/ruff check .
@@ -18,6 +21,12 @@ stress: .venv/ready
 
 bench: .venv/ready
 	.venv/bin/python benchmarks/run.py
+
+.venv-floors/ready: pyproject.toml .ci/floors.py
+	$(PYTHON) -m venv --clear .venv-floors
+	$(PYTHON) .ci/floors.py > .venv-floors/floors.txt
+	.venv-floors/bin/pip install --quiet --constraint .venv-floors/floors.txt --editable ".[dev]"
+	touch $@
 
 .venv/ready: EXTRAS = [dev]
 %/ready: pyproject.toml
