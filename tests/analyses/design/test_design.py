@@ -74,6 +74,17 @@ def test_small_cases_with_zeros_and_ties(seed):
         assert (design.cost <= float(budget), bool(lg.verify(sizes, design))) == (True, True)
 
 
+@pytest.mark.parametrize("measure", ["bayes", "shannon"])
+@pytest.mark.parametrize(
+    ("sizes", "budget"), [([99, 101], 0.01), ([70, 100, 130], 0.3), ([0.99, 1.01], 0.01), ([999.9, 1000.1], 0.0001)]
+)
+def test_the_budget_is_inclusive(sizes, budget, measure):
+    design = lg.design(sizes, measure=measure, budget=budget)
+    assert (set(design.table.values()), design.status, design.cost <= budget) == ({max(sizes)}, "optimal", True)
+    assert lg.verify(sizes, design)
+    assert len(set(lg.design(sizes, measure=measure, budget=budget * (1 - 1e-10)).table.values())) > 1
+
+
 def test_the_cap_is_inclusive_and_exact():
     assert lg.design([100, 115], cap=1.15).table == {0: 115, 1: 115}  # in floats, 100 * 1.15 is below 115
     assert lg.design([0.1, 0.11], cap=1.1).table == {0: 0.11, 1: 0.11}

@@ -10,7 +10,7 @@ from ..._foundations.columns import sparse_columns
 from ..._foundations.errors import InputError, brief
 from ..._foundations.labels import Labels, read_distribution, read_labels
 from ..._foundations.measures import read_measure
-from ..._foundations.numbers import Array, Numbers, as_array, read_numbers
+from ..._foundations.numbers import EPSILON, Array, Numbers, as_array, read_numbers
 from ..._solving.clock import Clock
 from .methods import method_for
 from .padding import Certificate, Found, Padding, Table
@@ -18,6 +18,7 @@ from .task import Task, as_sparse, last_within_cap
 from .terms import Terms
 
 _LARGEST_SIZE = 2**53  # beyond it, floats merge sizes that differ
+_FEW_OBJECTS = 100  # the searches go through the fixed tables of so many, one by one
 
 
 class Objects(NamedTuple):
@@ -67,11 +68,19 @@ class ObjectTask(Task):
         self._highest = last_within_cap(self.shown_sizes, terms)[self._own]
         self._mean_size = math.fsum(self.prior.floats * self.sizes)
         self._order = order = np.argsort(self._own, kind="stable")
-        allowance = None if terms.budget is None else float(terms.budget) * self._mean_size
+        self._tie = self._tie_margin(whole)
+        allowance = None if terms.budget is None else (float(terms.budget) + self._tie) * self._mean_size
         self._padding = Padding(
             self.shown_sizes, self._own[order], self._highest[order], self.prior.floats[order], allowance
         )
         self._method = method_for(self.measure, self.random, order)
+
+    def _tie_margin(self, whole: bool) -> float:
+        """A fixed table may cost just the budget, as the numbers were typed. Rounding must not rule it out."""
+        if self.random or not self.terms.budget or len(self.names) > _FEW_OBJECTS:
+            return 0.0
+        of_the_sizes = 0.0 if whole else 2 * EPSILON
+        return 2e-13 * float(self.terms.budget) + of_the_sizes
 
     def search(self, gap: float, clock: Clock) -> Found:
         table, certificate = self._method.search(self._padding, gap, clock)
@@ -101,7 +110,8 @@ class ObjectTask(Task):
         return added / self._mean_size
 
     def cost_rounding(self, table: Table) -> float:
-        return 1e-13 * min(self.cost(table), 1e100)
+        cost = min(self.cost(table), 1e100)
+        return 1e-13 * cost + min(cost, self._tie)
 
     def channels(self, table: Table) -> Sequence[Any]:
         return [as_sparse(table, len(self.names))]
