@@ -1,0 +1,51 @@
+"""A command imports only what it needs, so each is tried where nothing else has been imported."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+from samples import ROOT
+
+from leakgames._cli.commands import NAMES, command_named
+
+ARGUMENTS = {
+    "estimate": "timings.csv",
+    "design": "sizes.csv --cap 1.1 --random",
+    "solve": "game.toml",
+    "frontier": "game.toml",
+    "compare": "game.toml",
+    "evaluate": "game.toml --mix uniform",
+    "exposure": "game.toml --mix uniform --runs 1,2,inf",
+    "leakage": "channel.csv",
+    "capacity": "channel.csv",
+    "refines": "channel.csv channel.csv",
+}
+
+
+def fresh(*arguments):
+    done = subprocess.run([sys.executable, "-m", "leakgames", *arguments], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("name", ARGUMENTS)
+def test_every_form_of_output(name, write, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True))
+    write("game.toml", "costs = [0, 1]\n" + (tmp_path / "running_example.toml").read_text())
+    write("channel.csv", "0.75,0.25\n0.25,0.75")
+    arguments = [name, *ARGUMENTS[name].split()]
+    has_files = "--report" in [argument.name for argument in command_named(name).arguments]
+    assert fresh(*arguments, *["--report", "page.html", "--csv", "table.csv"] if has_files else [])
+    assert (tmp_path / "page.html").exists() == (tmp_path / "table.csv").exists() == has_files
+    saved = fresh(*arguments, "--json")
+    assert json.loads(saved)
+    if name in ("design", "solve", "frontier", "compare"):
+        assert fresh("verify", arguments[1], write("saved.json", saved)).startswith("Verified")
+
+
+def test_no_command_is_left_out(tmp_path):
+    assert {*ARGUMENTS, "verify", "demo", "examples"} == set(NAMES)
+    assert "14% of the time" in fresh("demo")
+    assert fresh("examples", tmp_path).startswith("Wrote")
