@@ -70,6 +70,33 @@ def game_of(draw, **options):
     return lg.Game.from_program(program, secrets=range(300), defender=["d"], attacker=["a"], **options)
 
 
+def legacy_seeded_later(seed):
+    generator = np.random.RandomState()
+    generator.seed(seed)
+    return generator.rand()
+
+
+def legacy_drawn_and_then_seeded():
+    generator = np.random.RandomState()
+    generator.seed(generator.randint(9))
+
+
+def legacy_seeded_again_by_the_system():
+    generator = np.random.RandomState(1)
+    generator.seed()
+    return generator.rand()
+
+
+class Simulator:
+    def __init__(self, seed):
+        self.noise = np.random.RandomState()
+        self.noise.seed(seed)
+        self.seed = seed
+
+    def restarted(self):
+        return np.random.RandomState(self.seed)
+
+
 CHANCE = {
     "global": lambda: GENERATOR.random(),
     "nested": lambda: NESTED["sources"][0].draw(),
@@ -86,6 +113,9 @@ CHANCE = {
     "seeded too late": drawn_and_then_seeded,
     "unseeded numpy": lambda: np.random.default_rng().random(),
     "unseeded legacy": lambda: np.random.RandomState().rand(),
+    "legacy, seeded too late": legacy_drawn_and_then_seeded,
+    "legacy, seeded by the system": lambda: legacy_seeded_later(None),
+    "legacy, seeded and then by the system": legacy_seeded_again_by_the_system,
     "urandom": lambda: os.urandom(1),
     "urandom by name": lambda: urandom(1),
     "urandom as a default": lambda source=os.urandom: source(1),
@@ -146,6 +176,8 @@ def with_a_temporary_file(seed):
         lambda seed: NUMPY_SHARED.seed(seed) or NUMPY_SHARED.rand(),
         lambda seed: copy.deepcopy(GENERATOR).random() + copy.deepcopy(Settings.noise).random() + seed,
         seeded_later,
+        legacy_seeded_later,
+        lambda seed: Simulator(seed).noise.rand() + Simulator(seed).restarted().rand(),
         with_a_temporary_file,
     ],
 )
@@ -194,3 +226,15 @@ def test_the_process_is_left_as_it_was():
     with pytest.raises(lg.InputError):
         game_of(CHANCE["urandom by name"])
     assert process() == before
+
+
+def test_many_options_that_are_made_on_every_branch_get_a_note(recwarn):
+    def game(options):
+        return lg.Game.from_program(lambda *_: lg.choose(options()) % 2, secrets=[0], defender=[0], attacker=[0])
+
+    outside = list(range(3_000))
+    game(lambda: outside)
+    game(lambda: range(3_000))
+    assert not recwarn
+    with pytest.warns(UserWarning, match="3,000 options for choose anew"):
+        assert game(outside.copy).channel(0, 0).matrix.tolist() == [[0.5, 0.5]]

@@ -80,6 +80,7 @@ import blocks
 from blocks import Size
 blocks.EXTRA = 5
 def f(s, d, a): return Size(blocks.padded(s + a, d))""",
+    "membership of a named set": "SLOW = {'3', '5'}\ndef f(s, d, a): return str(s + a) not in SLOW",
     "membership": "def f(s, d, a): return str(s + a) in {'3', '5'}",
 }
 
@@ -99,6 +100,7 @@ def test_what_runs_serially_runs_on_workers(name, load, write):
     [
         ("def f(s, d, a): return next(iter({'x', 'y', str(a)})) if s == 5 else ''", "sets or hashes"),
         ("NAMES = set('abcdefgh')\ndef f(s, d, a): return list(NAMES)[s]", "sets or hashes"),
+        ("NAMES = set('abcdefgh')\ndef f(s, d, a): return 'a' in NAMES and [*NAMES][s]", "sets or hashes"),
         ("ids = {}\ndef f(s, d, a): return ids.setdefault(s * a, len(ids))", "changes data"),
         ("import threading\nlock = threading.Lock()\ndef f(s, d, a):\n with lock: return s // d", "cannot be sent"),
         ("def f(s, d, a):\n import late\n return late.BLOCK * s", "failed on a worker"),

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numpy as np
 
 from ..._foundations.aliases import Numeric
-from ..._foundations.errors import InputError, brief
+from ..._foundations.errors import InputError, brief, note
 from ..._foundations.labels import count_text
 from ..._foundations.limits import MOST_LISTED, length_of
 from ..._foundations.numbers import fraction
@@ -27,6 +27,7 @@ MOST_CHOICES = 1_000  # on one branch
 MOST_BRANCHES = 100_000  # for one secret, version and input
 
 _FEW_OPTIONS = 32  # so few are read again on every run, to check that the program repeats itself
+_MANY_OPTIONS = 3_000  # making so many anew on every run takes about a second for each row
 _FEW_BRANCHES = 64
 _IMMUTABLE = (int, float, str, bytes)
 
@@ -80,6 +81,11 @@ def choose(options: Iterable[T], weights: Weights | None = None) -> T:
         return listed[branch.pick(_offer(listed, held_weights), held, listed)]
     if len(held) != len(earlier.listed):
         raise ProgramFault(UNREPEATABLE)
+    if branch.picks[branch.depth] == 1 and _is_slow_to_remake(held) and held is not earlier.options:
+        note(
+            f"the program makes its {len(held):,} options for choose anew on every branch, which is slow. "
+            "Give choose a range, or a list that is made outside the function."
+        )
     return _option_at(branch.pick(earlier.offer), held, earlier)
 
 
@@ -183,6 +189,10 @@ def _held(items: Iterable[T], name: str) -> Collection[T]:
     if length_of(held) > MOST_LISTED:
         raise _too_many(f"more than {MOST_LISTED:,} {name}")
     return held
+
+
+def _is_slow_to_remake(options: Collection[object]) -> bool:
+    return isinstance(options, list | tuple | dict | set) and len(options) >= _MANY_OPTIONS
 
 
 def _too_many(options: str) -> ProgramFault:

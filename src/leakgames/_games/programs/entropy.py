@@ -16,6 +16,7 @@ from typing import Any
 
 from numpy.random import bit_generator
 
+from .numpy_seeds import SystemSeed
 from .patches import SharedPatch, replaced
 
 # `secrets` and `SystemRandom` go through the copy of `urandom` that `random` keeps, and `uuid4` through `os`.
@@ -135,21 +136,6 @@ def _wrap_setstate(setstate: Callable[..., None]) -> Callable[..., None]:
     return watched
 
 
-class _NumpySeed(int):
-    """A seed that NumPy took from the system.
-
-    `RandomState(5)` takes one too, but drops it before it returns. So a seed that is dropped at the very instruction
-    that asked for it was never used.
-    """
-
-    draws: Draws
-    taken_at: object
-
-    def __del__(self) -> None:
-        if _calling_instruction() == self.taken_at:
-            self.draws.sources.pop(int(self), None)
-
-
 def _wrap_numpy_seed(randbits: Callable[[int], int]) -> Callable[[int], int]:
     def watched(bits: int) -> int:
         draws = _program_draws()
@@ -157,22 +143,13 @@ def _wrap_numpy_seed(randbits: Callable[[int], int]) -> Callable[[int], int]:
             return randbits(bits)
         token = _draws.set(None)  # it is noted here, and not again as a draw from the system
         try:
-            seed = _NumpySeed(randbits(bits))
+            seed = randbits(bits)
         finally:
             _draws.reset(token)
-        seed.draws, seed.taken_at = draws, _calling_instruction()
-        draws.sources[int(seed)] = "a NumPy generator that was made without a seed"
-        return seed
+        draws.sources[seed] = "a NumPy generator that was made without a seed"
+        return SystemSeed(seed, if_unused=lambda: draws.sources.pop(seed, None))
 
     return watched
-
-
-def _calling_instruction() -> object:
-    """Where the nearest Python code outside this module stands."""
-    frame = inspect.currentframe()
-    while frame is not None and frame.f_globals is globals():
-        frame = frame.f_back
-    return None if frame is None else (frame.f_code, frame.f_lasti)
 
 
 @contextmanager

@@ -60,7 +60,7 @@ def moved(states: list[tuple[Any, object]]) -> list[Any]:
 
 
 def described(generator: object) -> str:
-    if any(generator is other for other in _GLOBAL):
+    if any(generator is other for other in [*_GLOBAL, np.random.get_bit_generator()]):
         return "a global random generator"
     return f"a random generator that lasts from call to call ({type(generator).__name__})"
 

@@ -79,6 +79,9 @@ class Reach:
         yield from map(sys.modules.get, uses.imports)
         for first, *attributes in uses.dotted_names:
             yield self._look_up(names.get(first), attributes)
+        for first, *attributes in uses.searched:
+            value: Any = self._look_up(names.get(first), attributes)
+            yield tuple(value) if type(value) in (set, frozenset) else value
 
     def _look_up(self, value: object, attributes: list[str]) -> object:
         """Follow a name such as `np.random.rand` for as long as it passes through modules."""
@@ -124,6 +127,7 @@ def _is_own_module(name: object) -> bool:
 
 class _Uses(NamedTuple):
     dotted_names: list[list[str]]  # each global, with the attributes that are read from it
+    searched: list[list[str]]  # likewise, where it stands in `x in name`, which does not show a set's order
     imports: list[str]
     hashes: bool  # whether it makes a set or calls `hash`
 
@@ -131,12 +135,15 @@ class _Uses(NamedTuple):
 @lru_cache(maxsize=4096)
 def _uses(code: CodeType) -> _Uses:
     dotted_names: list[list[str]] = []
+    searched: list[list[str]] = []
     imports, hashes, in_name = [], False, False
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for step, following in pairwise(steps):
         if in_name and step.opname in ("LOAD_ATTR", "LOAD_METHOD"):
             dotted_names[-1].append(step.argval)
             continue
+        if in_name and step.opname == "CONTAINS_OP":
+            searched.append(dotted_names.pop())
         in_name = step.opname in ("LOAD_GLOBAL", "LOAD_NAME")
         if in_name:
             dotted_names.append([step.argval])
@@ -148,6 +155,7 @@ def _uses(code: CodeType) -> _Uses:
         elif isinstance(step.argval, CodeType):
             inner = _uses(step.argval)
             dotted_names += inner.dotted_names
+            searched += inner.searched
             imports += inner.imports
             hashes |= inner.hashes
-    return _Uses(dotted_names, imports, hashes)
+    return _Uses(dotted_names, searched, imports, hashes)
