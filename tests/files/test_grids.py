@@ -63,6 +63,16 @@ def test_titles_totals_and_remarks_in_every_combination(scale, secrets, outputs,
         ("class,0,1,timeout / a,0.7,0.3,0 / b,0,0,1", (2, 3), [0.7, 0.3, 0], "outputs' labels"),
         ("secret,partial,total / none,1,0 / some,0.5,0.5 / total,0,1", (3, 2), [1, 0], "'total', was read as a secret"),
         ("on,0,1 / off,1,0 / standby,0.5,0.5", (3, 2), [0, 1], "read as a secret"),
+        ("0,1 / 1,0", (2, 2), [0, 1], "^$"),
+        ("1,0 / 0,1 / 0.5,0.5", (3, 2), [1, 0], "^$"),
+        ("0.0,1.0 / 0.7,0.3 / 0.4,0.6", (3, 2), [0, 1], "^$"),
+        ("0,1 / 0.7,0.3", (2, 2), [0, 1], "read as a secret"),
+        ("0,1 / 1/2,1/2 / 1/4,3/4", (3, 2), [0, 1], "read as a secret"),
+        ("secret,u,v / 0,0.7,0.3", (1, 2), [0.7, 0.3], "^$"),
+        ("0 1 / 0 30 10 / 1 5 20", (2, 2), [0.75, 0.25], "outputs' labels"),
+        ("x;u;v / a;70%;30% / b;10%;90% / Gesamtergebnis;40%;60%", (2, 2), [0.7, 0.3], "sums up"),
+        ("x,u,v / a,0.7,0.3 / b,0.1,0.9 / Keskiarvo,0.4,0.6", (3, 2), [0.7, 0.3], "'Keskiarvo', was read as a secret"),
+        ("x,u,v / a,0.7,0.3 / b,0.7,0.3 / c,0.7,0.3", (3, 2), [0.7, 0.3], "^$"),
         ("kind,u,v / secret,1,0 / public,0.5,0.5", (2, 2), [1, 0], "^$"),
         ("Cache, cold, L1 / secret,u,v / a,1,0 / b,0,1", (2, 2), [1, 0], "line 1.*as a title"),
         ("Cache, cold / u,v,w / 1,0,0 / 0,1,0", (2, 3), [1, 0, 0], "line 1.*as a title"),
@@ -83,6 +93,9 @@ def test_readings(text, shape, first_row, note, read):
     [
         ("colour,0,1 / red,0.7,0.3 / green,0.4,0.6", "line 1.*could be a header.*or the row of a secret"),
         ("0,1 / 0.7,0.3 / 0.4,0.6", "could be a header"),
+        ("0,1 / 1.0,0.0 / 0.4,0.6", "could be a header"),
+        ("status,404,200 / home,70,30 / login,4,9", "could be a header"),
+        ("secret,1,2 / a,7,3 / secret,1,2 / b,4,9", "line 3 repeats the header"),
         ("read/write,0.7,0.3 / read,0.4,0.6", "could be a header"),
         ("Cache, cold / key,0,1 / a,0.7,0.3 / b,0.4,0.6", "line 1 could be the header, or a title"),
         ("colour,64,128 / red,7,3 / green,4,9", "could be a header"),
@@ -127,3 +140,13 @@ def test_a_note_reaches_the_command_line_and_names_its_file(run, write):
     status, output, messages = run("leakage", write("tally.csv", "secret,u,v\na,30,10\nb,5,15"), "--json")
     assert (status, "note" in output) == (0, False)
     assert "note: tally.csv: the rows were read as counts" in messages
+
+
+def test_a_mean_in_a_long_table_gets_a_note(read):
+    rows = "a,u,1 / b,v,1 / All,u,0.5 / All,v,0.5"
+    assert "'All', was read as a secret" in read(f"secret,output,probability / {rows}")[1]
+
+
+def test_a_prior_under_the_header_of_an_unnamed_series(write):
+    channel = write("channel.csv", "secret,u,v\na,1,0\nb,0,1")
+    assert list(lg.load(channel, prior=write("prior.csv", "user,0\na,3\nb,1")).prior) == [0.75, 0.25]

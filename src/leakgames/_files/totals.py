@@ -8,7 +8,12 @@ from .._foundations.errors import InputError, brief
 from .._foundations.numbers import Array
 from .tables.table import Table, heading
 
-_WORDS = r"totals?|totale|totaal|totaux|sums?|summe|suma|somme|gesamt|σ|∑|mean|average|avg|overall|marginal"
+_SUMS = r"totals?|totale|totaal|totaux|sums?|summe|suma|somme|gesamt|σ|∑|overall|marginal"
+_MEANS = r"mean|average|avg|mittelwert|durchschnitt|moyenne|promedio"
+_OF_PIVOT_TABLES = (
+    r"total_(result|g[eé]n[eé]ral|geral)|totale_complessivo|gesamtergebnis|eindtotaal|общий_итог|总计|総計"
+)
+_WORDS = f"{_SUMS}|{_MEANS}|{_OF_PIVOT_TABLES}"
 _TOTAL = re.compile(rf"((grand|sub|row|column|col|weighted)_?)?({_WORDS})(_?[:.]|_?\(.*\))?")
 _PERHAPS_TOTAL = re.compile(rf"|all|both|combined|pooled|p\(\w+\)|(.*_)?({_WORDS})(_.*)?")
 

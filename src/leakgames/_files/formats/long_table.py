@@ -16,7 +16,7 @@ from ..tables.body import Body
 from ..tables.numerals import is_numeral, read_numeral
 from ..tables.roles import assign
 from ..tables.table import ROLES, Row, Table
-from ..totals import names_total, note_not_total, total_or_secret
+from ..totals import may_name_total, names_total, note_not_total, total_or_secret
 
 _AXES = ("defender", "attacker", "secret", "output")
 
@@ -86,17 +86,20 @@ def _require_distinct(body: Body, axes: Axes, where: tuple[Array, ...]) -> None:
 def _require_no_totals(table: Table, body: Body, axes: Axes, where: tuple[Array, ...], chances: Array) -> None:
     """The mean of the secrets' rows adds up to 1 as well, so no sum would give it away."""
     defences, attacks, secrets, outputs = where
-    for position, label in enumerate(axes.secrets):
-        if not names_total(label):
-            continue
+    suspects = [(position, label) for position, label in enumerate(axes.secrets) if may_name_total(label)]
+    if not suspects:
+        return
+    _, columns = np.unique(np.stack([defences, attacks, outputs]), axis=1, return_inverse=True)
+    for position, label in suspects:
         own = secrets == position
-        _, columns = np.unique(np.stack([defences, attacks, outputs]), axis=1, return_inverse=True)
         largest = np.zeros(len(chances))
         np.maximum.at(largest, columns[~own], chances[~own])
         line = body.line(int(own.argmax()))
-        if np.all(chances[own] <= largest[columns[own]]):
+        could_be_mean = np.all(chances[own] <= largest[columns[own]])
+        if could_be_mean and names_total(label):
             raise total_or_secret(line, label)
-        note_not_total(table, line, label)
+        if could_be_mean or names_total(label):
+            note_not_total(table, line, label)
 
 
 def _by_label(body: Body, index: int, role: str, owners: Coded, owner: str) -> list[Any]:

@@ -94,7 +94,9 @@ def _stands_above(row: Row, below: Row, secrets: Labels) -> bool:
         return False
     if not any(map(is_numeral, row.cells)):
         return True
-    if len(row.cells) == 2 and heading(row.cells[0]) in ("", "secret"):  # pandas heads an unnamed column 0
+    if len(row.cells) == 2 and heading(row.cells[0]) in ("", "secret"):
+        return True
+    if row.cells[1:] == ["0"] and not is_numeral(row.cells[0]):  # pandas heads an unnamed column 0
         return True
     return not is_numeral(row.cells[0]) and "secret" in map(heading, below.cells) and secrets.find("secret") is None
 

@@ -109,7 +109,9 @@ def _has_row_labels(table: Table, grid: Grid) -> bool:
         as_labels, as_values = _rows_that_add_up(candidate)
         if 2 * max(as_labels, as_values) < len(first[:50]):
             continue
-        if as_labels <= as_values:
+        if as_labels == as_values:  # the first column holds only 0
+            return headed and are_distinct(first)
+        if as_labels < as_values:
             return False
         if headed or not all(map(is_numeral, first)):
             return True

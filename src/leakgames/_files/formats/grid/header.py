@@ -144,13 +144,22 @@ def _zero_and_one(first: list[str], body: list[list[str]], named: bool) -> _Firs
 
 
 def _above_bare_probabilities(first: list[str], body: list[list[str]]) -> _FirstRow:
-    if first == ["0", "1"] and len(body) > 1:  # pandas writes this header above two unnamed columns
-        return _FirstRow.PROBABLY_SECRET if _has_certain_row(body) else _FirstRow.EITHER
+    if first == ["0", "1"]:
+        return _bare_zero_and_one(body)
     if adds_up(first) or any(map(_has_decimals, first)) or not are_distinct(first):
         return _FirstRow.SECRET
     if _has_large_number(first[1:]) or (len(first) == 1 and not is_numeral(first[0])):
         return _FirstRow.PROBABLY_HEADER
     return _FirstRow.SECRET
+
+
+def _bare_zero_and_one(body: list[list[str]]) -> _FirstRow:
+    """pandas writes 0,1 above two unnamed columns, so go by how the other rows write their numbers."""
+    cells = [cell for row in body for cell in row]
+    typed_alike = "0" in cells or "1" in cells or any("/" in cell for cell in cells)
+    if len(body) == 1:  # a channel of one secret tells nothing, so is seldom meant
+        return _FirstRow.SECRET if typed_alike else _FirstRow.PROBABLY_SECRET
+    return _FirstRow.PROBABLY_SECRET if typed_alike else _FirstRow.EITHER
 
 
 def _above_counts(first: list[str], body: list[list[str]]) -> _FirstRow:
@@ -159,7 +168,8 @@ def _above_counts(first: list[str], body: list[list[str]]) -> _FirstRow:
     labels = [cells[0] for cells in body]
     worded = not is_numeral(corner)
     if len(first) == len(body[0]) - 1:
-        return _FirstRow.SECRET if worded or is_numeral(labels[0]) else _FirstRow.PROBABLY_HEADER
+        lacks_corner = are_numbering(first) or not (worded or is_numeral(labels[0]))
+        return _FirstRow.PROBABLY_HEADER if lacks_corner else _FirstRow.SECRET
     if is_likely_corner(corner) and not any(_stem(label) == _stem(corner) for label in labels):
         return _FirstRow.PROBABLY_HEADER
     if worded and len(body) > 1 and all(map(is_numeral, labels)):
@@ -171,7 +181,7 @@ def _above_counts(first: list[str], body: list[list[str]]) -> _FirstRow:
         return _FirstRow.EITHER
     if len(body) == 1 or are_few([corner, *labels]) or (worded and _fits_among(corner, labels)):
         return _FirstRow.SECRET
-    return _FirstRow.EITHER if are_rising(own) or have_one_total(others) else _FirstRow.SECRET
+    return _FirstRow.EITHER if worded or are_rising(own) or have_one_total(others) else _FirstRow.SECRET
 
 
 def _has_decimals(cell: str) -> bool:

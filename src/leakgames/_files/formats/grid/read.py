@@ -12,7 +12,7 @@ from ...lookalikes import note_lookalikes
 from ...tables.numerals import is_numeral, read_numeral
 from ...tables.table import Row, Table
 from ...totals import is_mean, is_sum, may_name_total, names_total, note_not_total, total_or_secret
-from .cells import Grid, number
+from .cells import Grid, adds_up, number
 from .columns import read_columns
 from .counts import holds_counts, holds_percentages, mark_of_counts, shares
 from .header import SIZE, is_header
@@ -47,6 +47,7 @@ def _read_layout(table: Table) -> Grid:
     header = None
     if len(rows) > 1 and is_header(table, rows[0], rows[1:]):
         header, *rows = rows
+        _require_one_header(header, rows)
     grid = _without_total_rows(table, read_columns(table, header, rows, margin))
     if header and (size := SIZE.fullmatch(header.cells[0])):
         found = len(grid.rows), len(grid.outputs)
@@ -60,11 +61,19 @@ def _read_layout(table: Table) -> Grid:
     return grid
 
 
+def _require_one_header(header: Row, rows: list[Row]) -> None:
+    """Joining files repeats their header, and one of numbers would pass for a secret's counts."""
+    for line, cells in rows:
+        if cells == header.cells and not adds_up(cells) and not adds_up(cells[1:]):
+            raise InputError(f"line {line} repeats the header on line {header.line}. Delete it.")
+
+
 def _without_total_rows(table: Table, grid: Grid) -> Grid:
     if not grid.labelled or (grid.header and SIZE.fullmatch(grid.title(0))):
         return grid
     suspects = [row for row in grid.rows if may_name_total(row.cells[0])]
     if not suspects:
+        _note_mean_row(table, grid)
         return grid
     others = grid.without_lines({row.line for row in suspects})
     if not others.rows:
@@ -73,6 +82,16 @@ def _without_total_rows(table: Table, grid: Grid) -> Grid:
     for row in totals:
         table.note(f"line {row.line}, {brief(row.cells[0])}, was left out, as it sums up the other rows")
     return grid.without_lines({row.line for row in totals})
+
+
+def _note_mean_row(table: Table, grid: Grid) -> None:
+    """A mean adds up to 1 as a secret's row does, and its label may be in any language."""
+    *rest, last = np.array([[number(cell) for cell in cells] for cells in grid.values()])
+    if len(rest) < 2 or len(set(last)) < 2 or is_numeral(grid.rows[-1].cells[0]):
+        return
+    is_like_another = any(is_mean(last, row[None]) for row in rest)
+    if is_mean(last, np.array(rest)) and not is_like_another:
+        note_not_total(table, grid.rows[-1].line, grid.rows[-1].cells[0])
 
 
 def _is_total(table: Table, row: Row, others: Grid) -> bool:
