@@ -60,7 +60,8 @@ def moved(states: list[tuple[Any, object]]) -> list[Any]:
 
 
 def described(generator: object) -> str:
-    if any(generator is other for other in [*_GLOBAL, np.random.get_bit_generator()]):
+    behind_global = np.random.get_bit_generator()  # type: ignore[attr-defined]
+    if any(generator is other for other in [*_GLOBAL, behind_global]):
         return "a global random generator"
     return f"a random generator that lasts from call to call ({type(generator).__name__})"
 

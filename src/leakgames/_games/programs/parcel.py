@@ -83,7 +83,8 @@ class _Unpacked:
     def __init__(self, packed: bytes):
         task, self._unique, self._home_hash = pickle.loads(packed)
         self._runner = Runner(task, alone=False)
-        self._small, self._checked = len(packed) <= _SMALL, False
+        self._check_always = len(packed) <= _SMALL
+        self._checked = False
         self._first_state = self._state()
 
     def run(self, rows: range) -> Batch | Declined:
@@ -95,9 +96,9 @@ class _Unpacked:
         batch = _attempt(self._runner, rows)
         if isinstance(batch, Declined):
             return batch
-        if self._small or not self._checked:
+        if self._check_always or not self._checked:
             if self._state() != self._first_state or self._runner.has_new_generators():
-                self._small = True  # so that every later batch is declined too
+                self._check_always = True  # so that every later batch is declined too
                 return Declined(
                     "it changes data that lasts from call to call, and each worker would have its own. "
                     "To remember results, use functools.cache"

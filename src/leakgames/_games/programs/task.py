@@ -19,6 +19,8 @@ from .generators import Generators, described, moved
 from .prints import program_prints_diverted
 from .reach import Reach
 
+_LEAST_CALLS = 64  # a small game's rows are repeated more often, which costs little
+
 
 class Batch(NamedTuple):
     """The non-zero entries of some rows."""
@@ -70,7 +72,7 @@ class Runner:
 
     def batch(self, rows: range) -> Batch:
         """Every row is worked out at least twice, which catches most uses of the clock or of kept state."""
-        found = self.distributions(rows, runs=max(2, 64 // self.task.size))
+        found = self.distributions(rows, runs=max(2, _LEAST_CALLS // self.task.size))
         keys: dict[Hashable, int] = {}
         outputs = [keys.setdefault(key, len(keys)) for row in found for key in row]
         chances = [chance for row in found for chance in row.values()]
