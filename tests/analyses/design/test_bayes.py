@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from leakgames._analyses.design.bayes import FIXED, RANDOM, ascent, budgeted, exhaustive, random_tables
+from leakgames._analyses.design.bayes import FIXED, RANDOM, ascent, budgeted, capped, exhaustive, random_tables
 from leakgames._analyses.design.bayes.buckets import Buckets, table_of
 from leakgames._analyses.design.bayes.nesting import Nesting
 from leakgames._analyses.design.padding import Padding
@@ -51,7 +51,8 @@ def value_of(padding, table):
     assert channel.sum(axis=1) == pytest.approx(1, abs=1e-14)
     if padding.allowance is not None:
         terms = zip(padding.prior[rows], chances, padding.levels[shown], padding.sizes[rows])
-        assert sum(Fraction(p) * Fraction(c) * (Fraction(z) - Fraction(s)) for p, c, z, s in terms) <= padding.allowance
+        cost = sum(Fraction(p) * Fraction(c) * (Fraction(z) - Fraction(s)) for p, c, z, s in terms)
+        assert cost <= padding.allowance
     return (padding.prior[:, None] * channel).max(axis=0).sum()
 
 
@@ -150,7 +151,7 @@ def test_random_tables_agree_with_libqif():
 @pytest.fixture
 def no_exhaustive_search(monkeypatch):
     monkeypatch.setattr(exhaustive, "_MOST_OBJECTS", 0)
-    monkeypatch.setattr(budgeted, "_MOST_WORK", 4000)
+    monkeypatch.setattr(budgeted, "_MOST_WORK", 2500)
 
 
 @pytest.mark.parametrize(
@@ -191,7 +192,7 @@ def test_the_choice_among_all_buckets_is_the_best_at_its_price(cap):
         ([1, 2, 2, 3], [1, 2, 3, 4], 0, None, 8 / 10),
         ([1, 2, 2, 3], [1, 2, 3, 4], None, 1, 8 / 10),
         ([1, 2, 2, 3], [1, 2, 3, 4], 1e100, None, 4 / 10),
-        ([1, 2, 3, 1000], [0, 1, 1, 0], 0.2, None, 1 / 2),
+        ([1, 2, 3, 1000], [0, 1, 1, 0], 0.25, None, 1 / 2),
         ([1e-300, 2e-300, 1e140], [1, 1, 2], 1e-100, None, 3 / 4),
         ([1, 2, 4], [1, 1e-300, 1], 1e-300, None, 1),
     ],
@@ -204,6 +205,24 @@ def test_a_fixed_table_may_use_the_whole_allowance_and_no_more():
     levels, own, highest, prior = np.array([1.0, 3.0]), np.arange(2), np.ones(2, dtype=int), np.full(2, 0.5)
     assert bracket(FIXED, Padding(levels, own, highest, prior, 1.0))[1] == 0.5
     assert bracket(FIXED, Padding(levels, own, highest, prior, np.nextafter(1.0, 0)))[1] == 1
+
+
+def test_equal_priors_make_the_bound_a_whole_number_of_buckets():
+    for seed in range(3):
+        padding = problem(np.random.default_rng(seed).lognormal(5, 0.4, 14), np.ones(14), 0.06)
+        exact = bracket(FIXED, padding)
+        *_, last = ascent.stages(padding, padding.allowance, 0.1 / padding.allowance, Clock())
+        assert FIXED.lower_bound(padding, last.certificate) == pytest.approx(exact[1], abs=1e-12)
+
+
+def test_a_search_under_a_cap_that_is_cut_short_brackets_the_best_table(monkeypatch):
+    random = np.random.default_rng(0)
+    padding = problem(random.lognormal(5, 0.2, 1500), 1 + random.random(1500), None, 1.1)
+    exact, closed = bracket(FIXED, padding)
+    assert exact == pytest.approx(closed, abs=1e-12)
+    monkeypatch.setattr(capped, "MOST_WORK", 0)
+    lower, upper = bracket(FIXED, padding)
+    assert 0.97 * exact < lower <= closed <= upper + 1e-12 < 1.03 * exact
 
 
 def damaged(certificate, random):

@@ -16,8 +16,9 @@ from .buckets import Buckets
 from .rounding import refinements
 from .shares import HIGHEST_PRICE, Pairs, Pools, bound_from
 
-_SOFTNESS = np.geomspace(0.25, 0.003, 40)  # as a share of a bucket's height
+_SOFTNESS = np.geomspace(0.08, 0.003, 40)  # as a share of a bucket's height
 _STEPS = 10
+_SETTLING = 4  # stages in which the price waits for the shares
 _MOMENTUM = 0.7
 _PAIRS = 500_000  # in a step, roughly
 _MOST_WORK = 2e9  # pairs in all the steps
@@ -40,7 +41,7 @@ def stages(padding: Padding, allowance: float, price: float, clock: Clock) -> It
     ceilings = ceilings[np.searchsorted(floors, pools.heights)]
     shares = np.minimum(pools.heights, price * pools.masses * allowance)
     speed, work = np.zeros(len(shares)), 0
-    for softness in _SOFTNESS:
+    for stage, softness in enumerate(_SOFTNESS):
         reaches = shares / price * (1.05 + 5 * softness)
         pairs = pools.pairs(reaches, 1.0)
         if pairs is None or work > _MOST_WORK:
@@ -52,12 +53,12 @@ def stages(padding: Padding, allowance: float, price: float, clock: Clock) -> It
             opened, served, cost = _soft_table(pairs, shares, price, softness)
             total += opened
             speed = _MOMENTUM * speed - 0.4 * softness * np.log(np.clip(served, 0.4, 2.5))
-            dearer = np.clip(cost / allowance, 0.4, 2.5) ** softness
+            dearer = np.clip(cost / allowance, 0.4, 2.5) ** (2 * softness) if stage >= _SETTLING else 1.0
             price = min(price * dearer, HIGHEST_PRICE)
             shares = np.minimum(shares * np.exp(speed) * np.sqrt(dearer), np.minimum(reaches * price, 1.0))
 
         scales = 1 - softness * np.arange(4)
-        bounds = [bound_from(pairs, shares * scale, price * scale, allowance, len(padding.prior)) for scale in scales]
+        bounds = [bound_from(padding, pairs, shares * scale, price * scale) for scale in scales]
         scale = scales[np.argmax(bounds)]
         certificate = {"cells": cells, "floors": floors, "shares": shares * scale, "price": np.array([price * scale])}
         some = np.flatnonzero(total > 1e-4)

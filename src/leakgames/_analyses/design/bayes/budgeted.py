@@ -23,7 +23,6 @@ from .rounding import rounded_up, stops_within
 _ROUNDS = 12
 _BRANCHING_ROUNDS = (7, 11)  # the others only gather good buckets, which is much quicker
 _BRANCHINGS = 10
-_CANDIDATES = 400  # from each source, at least
 _PRICES = 8
 _MOST_WORK = 250_000  # candidates in all the choices, with a share for placing the objects
 
@@ -50,6 +49,8 @@ def search(padding: Padding, allowance: float, best: Incumbent, clock: Clock) ->
         best.offer_proved(stage.lower, stage.certificate)
         price = stage.price
         stages.append(stage)
+        if best.closed:
+            return
 
     chooser, random = _Chooser(padding, allowance, best, clock), np.random.default_rng(0)
     good = [buckets_of(padding, best.table)]
@@ -57,8 +58,8 @@ def search(padding: Padding, allowance: float, best: Incumbent, clock: Clock) ->
         if best.closed or chooser.work >= _MOST_WORK:
             return
         # Earlier stages are less sure of the best buckets, and so suggest a wider range.
-        suggested = [_sample(stage, random) for stage in stages[::-5][turn % 6 :][:1]]
-        candidates = _joined([*suggested, *good, _changed(padding, _joined(good), random)])
+        suggested = _sample(stages[-1 - 5 * (turn % 6) % len(stages)], random) if stages else good[-1]
+        candidates = _joined([suggested, *good, _changed(padding, _joined(good), random)])
         root = chooser.priced(candidates, candidates.take(slice(0)), price)
         price, good = root.price, [point.buckets for point in root.points]
         if turn in _BRANCHING_ROUNDS or chooser.work >= _MOST_WORK * 0.7:
@@ -66,8 +67,13 @@ def search(padding: Padding, allowance: float, best: Incumbent, clock: Clock) ->
         good.append(buckets_of(padding, best.table))
 
 
+def _how_many(buckets: int) -> int:
+    """Candidates from one source, for a table with so many buckets."""
+    return max(min(20 * buckets, 400), 5 * buckets // 2)
+
+
 def _sample(stage: ascent.Stage, random: np.random.Generator) -> Buckets:
-    count = max(_CANDIDATES, int(3 * stage.opened.sum()))
+    count = _how_many(int(stage.opened.sum()) + 1)
     return stage.buckets.take(np.argsort(random.exponential(size=len(stage.opened)) / stage.opened)[:count])
 
 
@@ -79,7 +85,7 @@ def _joined(parts: list[Buckets]) -> Buckets:
 def _changed(padding: Padding, buckets: Buckets, random: np.random.Generator) -> Buckets:
     """Copies of these buckets, moved a little or made a little taller or shorter."""
     count = len(buckets.levels)
-    levels, heights = buckets.take(np.arange(max(_CANDIDATES, 2 * count)) % count)
+    levels, heights = buckets.take(np.arange(_how_many(count)) % count)
     steps = random.normal(size=len(levels)) * random.random(len(levels)) ** 2
     moved = random.random(len(levels)) < 0.6
     shifts = (np.sign(steps) + steps * len(padding.levels) / count).astype(int)

@@ -92,7 +92,7 @@ def apart(padding: Padding, objects: Array) -> Array:
     while at < len(objects):
         chosen.append(at)
         at = following[at]
-    return objects[np.array(chosen, dtype=int)]
+    return objects.take(np.array(chosen, dtype=int))
 
 
 def numbers_in(certificate: Certificate, key: str, most: float) -> Array:
@@ -101,7 +101,7 @@ def numbers_in(certificate: Certificate, key: str, most: float) -> Array:
         values = np.asarray(certificate.get(key, ()), dtype=float).ravel()
     except (TypeError, ValueError, OverflowError):
         return np.zeros(0)
-    return np.clip(np.nan_to_num(values), 0, most)
+    return np.asarray(np.clip(np.nan_to_num(values), 0, most))
 
 
 def positions_in(certificate: Certificate, key: str, count: int) -> Array:

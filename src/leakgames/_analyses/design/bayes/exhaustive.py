@@ -16,8 +16,8 @@ from ..padding import Certificate, Padding
 from .common import TINY, certain, numbers_in, rounded_down
 from .incumbent import Incumbent
 
-_MOST_OBJECTS = 60
-_MOST_WORK = 3e7  # pairs that are looked at
+_MOST_OBJECTS = 48
+_MOST_WORK = 2e7  # pairs that are looked at
 _WORK_OF_A_STEP = 400
 
 
@@ -40,12 +40,15 @@ def lower_bound(padding: Padding, certificate: Certificate) -> float:
     return 0.0 if front is None else rounded_down(front.values[0], len(padding.prior))
 
 
-def search(padding: Padding, best: Incumbent, clock: Clock) -> None:
+def search(padding: Padding, best: Incumbent, clock: Clock) -> bool:
+    """Whether the objects were few enough."""
     front = _front_of_all(padding, clock)
-    if front is not None:
-        best.offer_proved(rounded_down(front.values[0], len(padding.prior)), {"exhaustive": np.ones(1)})
-        for shown in front.tables[:8]:  # the first may be over the allowance by a rounding error
-            best.offer_table(certain(shown.astype(int)))
+    if front is None:
+        return False
+    best.offer_proved(rounded_down(front.values[0], len(padding.prior)), {"exhaustive": np.ones(1)})
+    for shown in front.tables[:8]:  # the first may be over the allowance by a rounding error
+        best.offer_table(certain(shown.astype(int)))
+    return True
 
 
 def _front_of_all(padding: Padding, clock: Clock) -> _Front | None:
@@ -61,7 +64,7 @@ class _Recursion:
         count = len(padding.prior)
         self._padding, self._clock, self._work = padding, clock, 0
         self._own, self._highest = padding.own.tolist(), padding.highest.tolist()
-        self._allowance = allowance * (1 + (count + 8) * EPSILON) + TINY
+        self._allowance = allowance * (1 + (count + 16) * EPSILON) + TINY
         self._empty = _Front(np.zeros(1), np.zeros(1), np.zeros((1, count), dtype=np.int8))
         self._known: dict[tuple[tuple[int, ...], int], _Front] = {}
 

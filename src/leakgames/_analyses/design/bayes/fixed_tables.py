@@ -12,9 +12,7 @@ def search(padding: Padding, tolerance: float, clock: Clock) -> Found:
     best.offer_bound(reach.apart_bound, {"apart": least_within_cap(padding)[1]})
     with clock.running():
         capped.search(padding, best, clock)
-        if padding.allowance is not None and not best.closed:
-            exhaustive.search(padding, best, clock)
-        if padding.allowance is not None and not best.closed:
+        if padding.allowance is not None and not best.closed and not exhaustive.search(padding, best, clock):
             budgeted.search(padding, padding.allowance, best, clock)
     return best.found
 

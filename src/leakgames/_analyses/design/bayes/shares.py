@@ -16,7 +16,7 @@ import numpy as np
 from ...._foundations.numbers import EPSILON, Array
 from ..padding import Certificate, Padding
 from .arrays import run_starts, spans
-from .common import TINY, numbers_in, positions_in
+from .common import TINY, numbers_in, positions_in, rounded_down
 
 MOST_PAIRS = 8_000_000
 HIGHEST_PRICE = 1e150
@@ -75,12 +75,17 @@ class Pools:
         return Pairs(pools, cells, costs, self.heights[pools], starts, np.diff(starts, append=len(cells)))
 
 
-def bound_from(pairs: Pairs, shares: Array, price: float, allowance: float, objects: int) -> float:
-    offered = shares[pairs.pools]
+def bound_from(padding: Padding, pairs: Pairs, shares: Array, price: float) -> float:
+    assert padding.allowance is not None
+    offered, refund = shares[pairs.pools], price * padding.allowance
     given = np.maximum(offered - price * pairs.costs, 0)
     surplus = np.maximum(np.maximum.reduceat(pairs.collected(given) - pairs.heights, pairs.starts), 0).sum()
-    error = EPSILON * (2 * len(given) + objects + 16) * (2 * offered.sum() + price * allowance)
-    return float(shares.sum() - price * allowance - surplus - error)
+    error = EPSILON * (2 * len(given) + len(padding.prior) + 16) * (2 * offered.sum() + refund)
+    bound = max(float(shares.sum() - refund - surplus - error), 0.0)
+    prior = padding.prior[0]
+    if (padding.prior == prior).all():  # then the value is that prior times a whole number of buckets
+        return rounded_down(prior * np.ceil(rounded_down(bound / prior, 1)), 1)
+    return bound
 
 
 def lower_bound(padding: Padding, certificate: Certificate) -> float:
@@ -90,4 +95,4 @@ def lower_bound(padding: Padding, certificate: Certificate) -> float:
     cells = np.union1d(0, positions_in(certificate, "cells", len(padding.levels)))
     pools = Pools(padding, cells, np.union1d(0.0, numbers_in(certificate, "floors", 1)))
     pairs = pools.pairs(shares, price[0]) if len(shares) == len(pools.masses) else None
-    return 0.0 if pairs is None else bound_from(pairs, shares, price[0], padding.allowance, len(padding.prior))
+    return 0.0 if pairs is None else bound_from(padding, pairs, shares, price[0])

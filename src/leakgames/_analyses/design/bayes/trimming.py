@@ -38,7 +38,7 @@ def _fitted(part: Padding, ends: Array, room: Array) -> Array:
     left, last = loads(part, ends), _last_loaded(part, ends)
     # Rounding leaves dust where the load should be 0, and that is no overload.
     excess = np.divide(left - room, left, out=np.zeros(count), where=left > room + 1e-10 * (left + room).max())
-    return np.maximum(ends - (ends - sizes) * _worst(excess, part.own, last), sizes)
+    return np.asarray(np.maximum(ends - (ends - sizes) * _worst(excess, part.own, last), sizes))
 
 
 def _worst(values: Array, first: Array, last: Array) -> Array:
