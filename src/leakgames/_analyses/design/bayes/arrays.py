@@ -14,6 +14,11 @@ def run_starts(*keys: Array) -> Array:
     return np.flatnonzero(changed)
 
 
+def equal_parts(count: int, starts: Array, parts: int) -> Array:
+    """Where each of so many equal parts of each run starts."""
+    return np.unique(starts[:, None] + np.diff(starts, append=count)[:, None] * np.arange(parts) // parts)
+
+
 def largest_in_runs(values: Array, starts: Array) -> Array:
     """The position of the first largest value in each run."""
     largest = np.repeat(np.maximum.reduceat(values, starts), np.diff(starts, append=len(values)))

@@ -39,11 +39,13 @@ def stages(padding: Padding, allowance: float, price: float, clock: Clock) -> It
     ceilings = np.zeros(len(floors))
     np.maximum.at(ceilings, np.searchsorted(floors, pools.heights), pools.peaks)
     ceilings = ceilings[np.searchsorted(floors, pools.heights)]
-    shares = np.minimum(pools.heights, price * pools.masses * allowance)
+    shares = np.minimum(
+        pools.heights, price * np.maximum(pools.masses * allowance, pools.cost_beyond(np.ones_like(pools.own)))
+    )
     speed, work = np.zeros(len(shares)), 0
     for stage, softness in enumerate(_SOFTNESS):
-        reaches = shares / price * (1.05 + 5 * softness)
-        pairs = pools.pairs(reaches, 1.0)
+        reached = pools.reached(shares * (1.05 + 5 * softness), price)
+        pairs, beyond = pools.pairs(reached), pools.cost_beyond(reached)
         if pairs is None or work > _MOST_WORK:
             return
         work += _STEPS * len(pairs.pools)
@@ -54,8 +56,10 @@ def stages(padding: Padding, allowance: float, price: float, clock: Clock) -> It
             total += opened
             speed = _MOMENTUM * speed - 0.4 * softness * np.log(np.clip(served, 0.4, 2.5))
             dearer = np.clip(cost / allowance, 0.4, 2.5) ** (2 * softness) if stage >= _SETTLING else 1.0
-            price = min(price * dearer, HIGHEST_PRICE)
-            shares = np.minimum(shares * np.exp(speed) * np.sqrt(dearer), np.minimum(reaches * price, 1.0))
+            # The part of the shares that pays for padding moves with the price. None may reach beyond its pairs.
+            shares = shares * np.exp(speed) * dearer ** min(price * cost / shares.sum(), 1.0)
+            price = float(np.clip(price * dearer, 1 / HIGHEST_PRICE, HIGHEST_PRICE))
+            shares = np.minimum(shares, np.minimum(price * beyond * (1 - 1e-5), 1.0))
 
         scales = 1 - softness * np.arange(4)
         bounds = [bound_from(padding, pairs, shares * scale, price * scale) for scale in scales]

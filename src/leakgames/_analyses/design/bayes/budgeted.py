@@ -18,7 +18,7 @@ from .buckets import Buckets, buckets_of, table_of, tightened
 from .common import cost_of
 from .incumbent import Incumbent
 from .nesting import Nesting
-from .rounding import rounded_up, stops_within
+from .rounding import rough_price, rounded_up, stops_within
 
 _ROUNDS = 12
 _BRANCHING_ROUNDS = (7, 11)  # the others only gather good buckets, which is much quicker
@@ -44,7 +44,7 @@ class _Branch:
 
 def search(padding: Padding, allowance: float, best: Incumbent, clock: Clock) -> None:
     best.offer_table(tightened(padding, rounded_up(padding.own, stops_within(padding, allowance * (1 - 1e-12)))))
-    price, stages = best.upper / allowance / 3, []
+    price, stages = rough_price(padding, allowance), []
     for stage in ascent.stages(padding, allowance, price, clock):
         best.offer_proved(stage.lower, stage.certificate)
         price = stage.price

@@ -13,7 +13,7 @@ import numpy as np
 from ...._foundations.numbers import Array
 from ...._solving.clock import Clock
 from ..padding import Certificate, Padding, Table
-from .arrays import largest_in_runs, run_starts
+from .arrays import equal_parts, largest_in_runs, run_starts
 from .buckets import Buckets, buckets_of, nearest, table_of, tightened
 from .common import affordable, apart, certain, positions_in
 from .incumbent import Incumbent
@@ -78,7 +78,7 @@ def _completed(padding: Padding, buckets: Buckets) -> tuple[Table, Array]:
 def _bracket(padding: Padding, chain: Array, best: Incumbent, clock: Clock) -> None:
     """Cut the objects into small parts. Keeping each part together gives a table, and their likeliest a bound."""
     for parts in (96, 48, 24, 12, 6):
-        starts = _parts(len(padding.prior), chain, parts)
+        starts = equal_parts(len(padding.prior), chain, parts)
         objects = largest_in_runs(padding.prior, starts)
         own = np.maximum.reduceat(padding.own, starts)
         joined = Padding(padding.levels, own, padding.highest[starts], padding.prior[objects], None)
@@ -90,10 +90,5 @@ def _bracket(padding: Padding, chain: Array, best: Incumbent, clock: Clock) -> N
             return
 
 
-def _parts(count: int, starts: Array, parts: int) -> Array:
-    """Where each of so many equal parts of each run starts."""
-    return np.unique(starts[:, None] + np.diff(starts, append=count)[:, None] * np.arange(parts) // parts)
-
-
 def _likeliest(padding: Padding, objects: Array, starts: Array, parts: int) -> Array:
-    return objects[largest_in_runs(padding.prior[objects], _parts(len(objects), starts, parts))]
+    return objects[largest_in_runs(padding.prior[objects], equal_parts(len(objects), starts, parts))]

@@ -10,7 +10,7 @@ from ...._foundations.numbers import Array
 from ...._solving.clock import Clock
 from ..padding import Found, Padding
 from . import reach
-from .arrays import largest_in_runs
+from .arrays import equal_parts, largest_in_runs
 from .circulation import Circulation, Step, new_solver
 from .common import certain, heights_of
 from .heights import Heights, filled, least_within_cap, only
@@ -49,7 +49,7 @@ def _within_budget(padding: Padding, allowance: float, best: Incumbent, clock: C
             return
         upper, gap = best.upper, best.gap
         best.offer_table(filled(padding, step.profile))
-        added = _bound_and_price(padding, step, best)
+        added = _bound_and_price(padding, step, best, stalled)
         if best.closed or (len(profile.stops) > _MANY_STOPS and best.gap <= _GOOD_ENOUGH * best.upper):
             return
         stalled = 0 if best.gap < 0.99 * gap or step.load > 8 * load else stalled + 1
@@ -59,15 +59,17 @@ def _within_budget(padding: Padding, allowance: float, best: Incumbent, clock: C
         profile = profile.with_stops(added)
 
 
-def _bound_and_price(padding: Padding, step: Step, best: Incumbent) -> Array:
+def _bound_and_price(padding: Padding, step: Step, best: Incumbent, stalled: int) -> Array:
     """Offer the bound of a step, and return new stops: the most overloaded level of each gap that deserves one."""
     stops = step.profile.stops
     loads = reach.loads(padding, step.ends)
     starts = np.append(0, stops[stops < len(loads) - 1] + 1)
+    if stalled:  # equal priors leave many reaches equally good, and one new stop rules out few of them
+        starts = equal_parts(len(loads), starts, 2 ** min(stalled, 4))
     worst = largest_in_runs(loads, starts)
     wanted = loads[worst] > step.load * (1 + 1e-10)
     ends = step.ends
-    if len(ends) > _MANY_OBJECTS and wanted.any() and step.load > 0:
+    if (stalled or len(ends) > _MANY_OBJECTS) and wanted.any() and step.load > 0:
         ends = trimmed(padding, ends, step.load)
     if len(stops) > _MANY_STOPS / 2 and ends is not step.ends:
         lost = np.add.reduceat(np.bincount(padding.own, padding.prior * (step.ends - ends)), starts)

@@ -31,7 +31,23 @@ def refinements(padding: Padding, stops: Array) -> Iterator[tuple[Array, float]]
         stops = np.union1d(stops, splits[costs >= costs.max() / 3])
 
 
+def _fewest_stops(padding: Padding) -> Array:
+    return padding.highest.take(apart(padding, np.arange(len(padding.prior))))
+
+
 def stops_within(padding: Padding, allowance: float) -> Array:
     """Stops that are within the cap, and cost at most this much."""
-    fewest = padding.highest[apart(padding, np.arange(len(padding.prior)))]
-    return next(stops for stops, cost in refinements(padding, fewest) if cost <= allowance)
+    return next(stops for stops, cost in refinements(padding, _fewest_stops(padding)) if cost <= allowance)
+
+
+def rough_price(padding: Padding, allowance: float) -> float:
+    """The value that a unit of cost saves, for plain tables that cost about this much."""
+    points = []
+    for stops, cost in refinements(padding, _fewest_stops(padding)):
+        firsts = np.searchsorted(padding.own, np.append(0, stops[:-1] + 1))
+        points.append((np.maximum.reduceat(padding.prior, firsts).sum(), cost))
+        if cost <= allowance:
+            break
+    value, cost = points[-1]
+    slopes = [(value - less) / (more - cost) for less, more in points if more > 1.5 * allowance and less < value]
+    return float(max(slopes, default=value / allowance / 10))

@@ -61,16 +61,24 @@ class Pools:
             ends = self._tops + shares / max(price, TINY) / self.masses * (1 + 1e-6)
         return np.asarray(np.minimum(np.searchsorted(self._bottoms, ends, "right") - 1, self._highest) - self.own + 1)
 
-    def pairs(self, shares: Array, price: float) -> Pairs | None:
-        """All that can give something with these shares, unless they are too many."""
-        counts = self.reached(shares, price)
-        if counts.sum() > MOST_PAIRS:
+    def _costs(self, pools: Array, cells: Array) -> Array:
+        costs = self._to_top[pools] + self.masses[pools] * (self._bottoms[cells] - self._tops[pools])
+        return np.where(cells == self.own[pools], 0.0, costs)
+
+    def cost_beyond(self, reached: Array) -> Array:
+        """Of padding each pool to the first cell after so many. Infinite if that is not allowed."""
+        cells = self.own + reached
+        costs = self._costs(np.arange(len(cells)), np.minimum(cells, self._highest))
+        return np.where(cells <= self._highest, costs, np.inf)
+
+    def pairs(self, reached: Array) -> Pairs | None:
+        """Of each pool with so many cells, unless they are too many."""
+        if reached.sum() > MOST_PAIRS:
             return None
-        pools, cells = spans(self.own, counts)
+        pools, cells = spans(self.own, reached)
         order = np.argsort(cells, kind="stable")
         pools, cells = pools[order], cells[order]
-        costs = self._to_top[pools] + self.masses[pools] * (self._bottoms[cells] - self._tops[pools])
-        costs[cells == self.own[pools]] = 0.0
+        costs = self._costs(pools, cells)
         starts = run_starts(cells)
         return Pairs(pools, cells, costs, self.heights[pools], starts, np.diff(starts, append=len(cells)))
 
@@ -94,5 +102,5 @@ def lower_bound(padding: Padding, certificate: Certificate) -> float:
         return 0.0
     cells = np.union1d(0, positions_in(certificate, "cells", len(padding.levels)))
     pools = Pools(padding, cells, np.union1d(0.0, numbers_in(certificate, "floors", 1)))
-    pairs = pools.pairs(shares, price[0]) if len(shares) == len(pools.masses) else None
+    pairs = pools.pairs(pools.reached(shares, price[0])) if len(shares) == len(pools.masses) else None
     return 0.0 if pairs is None else bound_from(padding, pairs, shares, price[0])
