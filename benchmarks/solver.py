@@ -1,6 +1,7 @@
 """The solver beside the programs that a user would write by hand."""
 
 import math
+import runpy
 import subprocess
 import sys
 from fractions import Fraction
@@ -9,12 +10,14 @@ from pathlib import Path
 import baselines
 import instances
 import numpy as np
-from harness import ROOT, agree, target_table, timed
+from harness import ROOT, SHARED, agree, target_table, timed
 
 import leakgames as lg
 
 DENSE = [f"dense-{sizes}" for sizes in ("20-20-20-20", "30-30-30-30", "50-50-30-30", "100-100-50-50", "200-50-100-50")]
 BASELINES = ("linprog", "cvxpy")
+LARGEST_FOR_BASELINES = "dense-50-50-30-30"  # the next is 11 times larger, and neither ends on it within minutes
+WIKIPEDIA = SHARED / "games/wikipedia_padding.py"
 
 
 def certified(solution):
@@ -66,6 +69,47 @@ def exact(bits, as_array):
     return {"time": lambda: value(True), "floats": lambda: value(False)}
 
 
+def long_fractions(name):
+    """The baseline is the mixed channels' sums under the exact mix, in plain rationals: the heart of one bound."""
+    from flint import fmpq
+
+    channels, prior = instances.array(name)
+    solution = lg.solve(lg.Game(channels, prior), exact=True)
+    weights = np.array([fmpq(weight.numerator, weight.denominator) for weight in solution.defender.values()])
+    rows = np.vectorize(lambda chance: fmpq(*Fraction(str(chance)).as_integer_ratio()), [object])(channels)
+    rows = (rows / rows.sum(axis=-1, keepdims=True))[list(solution.defender)]
+    return {
+        "time": lambda: certified(lg.solve(lg.Game(channels, prior), exact=True)),
+        "one input's sums": lambda: np.tensordot(weights, rows[:, 0], 1).size,
+    }
+
+
+def more_versions(few, many):
+    few, many = instances.array(few), instances.array(many)
+    return {
+        "time": lambda: certified(lg.solve(lg.Game(*many))),
+        "few": lambda: certified(lg.solve(lg.Game(*few))),
+    }
+
+
+def wikipedia(measure):
+    script = runpy.run_path(str(WIKIPEDIA))
+    bayes = script["game"]
+    other = lg.Game.from_program(
+        script["response_size"],
+        secrets=bayes.secrets,
+        defender=bayes.defender,
+        attacker=bayes.attacker,
+        prior=bayes.prior,
+        costs=bayes.costs,
+        measure=measure,
+    )
+    return {
+        "time": lambda: certified(lg.solve(other, budget=0.05)),
+        "bayes": lambda: certified(lg.solve(bayes, budget=0.05)),
+    }
+
+
 def start_up():
     def process(*command):
         return subprocess.run(command, check=True, capture_output=True).returncode
@@ -93,17 +137,13 @@ def repeated(runs):
 
 def solve_instances(cap):
     results = {}
-    for family in (DENSE, ["password-5", "password-6"]):
-        capped = set()
-        for name in family:
-            results[name] = {"ours": timed("solver.ours", name)}
-            for which in BASELINES:
-                # A baseline that ran out of time is not tried on the larger games of its family.
-                results[name][which] = found = (
-                    None if which in capped else timed("solver.baseline", which, name, cap=cap)
-                )
-                capped.update([] if found else [which])
-                agree(results[name]["ours"], found, name)
+    for name in [*DENSE, "password-5", "password-6"]:
+        results[name] = {"ours": timed("solver.ours", name, seconds=4)}
+        if name in DENSE and entries(name) > entries(LARGEST_FOR_BASELINES):
+            continue
+        for which in BASELINES:
+            results[name][which] = timed("solver.baseline", which, name, cap=cap, seconds=4)
+            agree(results[name]["ours"], results[name][which], name)
     for bits in (6, 8, 10, 12):
         results[f"password-{bits}, model"] = {"ours": timed("solver.model", bits)}
     agree(results["password-6, model"]["ours"], results["password-6"]["ours"], "password-6")
@@ -135,9 +175,10 @@ def solver_targets(results, cap):
     for bits, most in [(10, 0.1), (12, 3)]:
         ratio = results[f"password-{bits}, model"]["ours"]["time"] / linprog
         yield f"`password-{bits}` from the model / linprog on `password-6`", ratio, "<=", most
-    found = timed("solver.passes", DENSE[-1], seconds=15)
-    yield f"`{DENSE[-1]}`: time in matrix-vector passes", 10 * found["time"] / found["ten passes"], "<=", 40
-    yield f"`{DENSE[-1]}`: peak memory / the array", found["peak"] / (8 * entries(DENSE[-1])), "<=", 1.5
+    runs = [timed("solver.passes", DENSE[-1], seconds=3) for _ in range(5)]
+    most = max(10 * run["time"] / run["ten passes"] for run in runs)
+    yield f"`{DENSE[-1]}`: time in matrix-vector passes, the worst of five runs", most, "<=", 40
+    yield f"`{DENSE[-1]}`: peak memory / the array", runs[0]["peak"] / (8 * entries(DENSE[-1])), "<=", 1.5
     ours, theirs = (
         timed("solver.ours", DENSE[0], "shannon", 1e-8),
         timed("solver.baseline", "cvxpy", DENSE[0], "shannon"),
@@ -163,6 +204,22 @@ def solver_targets(results, cap):
     yield "three adaptive runs on the 3-bit checker, in seconds", timed("solver.repeated", 3)["time"], "<=", 10
 
 
+def cliff_targets():
+    """Other measures, more versions and exact mode, each against its plain neighbour."""
+    found = timed("solver.more_versions", "dense-50-50-30-30", "dense-500-50-30-30")
+    yield "`dense-500-50-30-30` / `dense-50-50-30-30`", found["time"] / found["few"], "<=", 30
+    found = timed("solver.long_fractions", "dense-20-10-10-10")
+    ratio = found["time"] / (10 * found["one input's sums"])
+    yield "`dense-20-10-10-10`, exact / mixing its channels once in plain rationals", ratio, "<=", 0.45
+    if not WIKIPEDIA.exists():
+        return
+    for measure in ("shannon", "guessing"):
+        found = timed("solver.wikipedia", measure)
+        name = f"Wikipedia at a budget of 0.05, `{measure}`"
+        yield f"{name} / `bayes`", found["time"] / found["bayes"], "<=", 10
+        yield f"{name}: peak memory in MB", found["peak"] / 1e6, "<=", 500
+
+
 def entries(name):
     return math.prod(map(int, name.split("-")[1:]))
 
@@ -173,7 +230,7 @@ def plot(results):
     figure = Figure((6.4, 3.8), layout="constrained")
     ax = figure.subplots()
     for which, label in [("ours", "leakgames"), ("cvxpy", "CVXPY"), ("linprog", "linprog")]:
-        points = [(entries(name), results[name][which]["time"]) for name in DENSE if results[name][which]]
+        points = [(entries(name), results[name][which]["time"]) for name in DENSE if results[name].get(which)]
         ax.loglog(*zip(*points), "o-", label=label)
     ax.set(xlabel="Entries of the dense game", ylabel="Seconds for game IV")
     ax.spines[["top", "right"]].set_visible(False)
@@ -183,6 +240,6 @@ def plot(results):
 
 def figures(cap):
     results = solve_instances(cap)
-    lines = [*instance_table(results, cap), "", *target_table(solver_targets(results, cap))]
+    lines = [*instance_table(results, cap), "", *target_table([*solver_targets(results, cap), *cliff_targets()])]
     plot(results)
     return lines

@@ -9,7 +9,7 @@ import pytest
 from samples import KINDS, PRIOR_B
 
 import leakgames as lg
-from leakgames._solving import clock
+from leakgames._solving import clock, highs
 from leakgames._solving.clock import Clock
 
 
@@ -92,6 +92,25 @@ def test_stopped_exact_analyses_verify(analysis, grace, checks, monkeypatch):
     assert "interrupted" in [getattr(result, "status", None), *(solution.status for solution in solutions)]
     verdict = lg.verify(game, result)
     assert verdict, verdict.reason
+
+
+@pytest.mark.parametrize("in_pool", [False, True])
+def test_highs_ends_when_its_clock_is_stopped(in_pool, monkeypatch):
+    monkeypatch.setattr(highs, "_SHORT_RUN", 0)
+    size, timer = 60, Clock()
+    model, columns = highs.new_highs(presolve="off"), np.arange(size)
+    model.addVars(size, np.zeros(size), np.full(size, np.inf))
+    model.changeColsCost(size, columns, np.ones(size))
+    rows = np.random.default_rng(0).random(size * size)
+    model.addRows(size, np.ones(size), np.full(size, np.inf), len(rows), columns * size, np.tile(columns, size), rows)
+    model.cbSimplexInterrupt.subscribe(lambda _: setattr(timer, "stopped", "interrupted"))
+
+    def run():
+        with timer.running():
+            return highs.run_highs(model, timer)
+
+    with highs.own_threads(1) as pool:
+        assert (pool.submit(run).result() if in_pool else run()) is None
 
 
 def test_ctrl_c_prints_the_bounds_so_far(write, run):

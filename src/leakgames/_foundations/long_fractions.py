@@ -13,6 +13,9 @@ import numpy as np
 from .numbers import Array
 from .stopping import checkpoint
 
+_SHORT = 1024  # bits of a denominator, up to which plain sums are as quick
+_FEW = 50_000  # products of short fractions that take only a moment
+
 
 def each(function: Callable[..., Any], *arrays: Array) -> Array:
     """The function of each entry, with a chance to stop before each."""
@@ -51,9 +54,13 @@ def multiplied(left: Array, right: Array) -> Array:
     return np.array(each(operator.mul, left, right).tolist(), dtype=object)
 
 
+def _are_short(values: Array) -> bool:
+    return all(value.denominator.bit_length() <= _SHORT for value in values)
+
+
 def weighted_sums(rows: Array, weights: Array) -> Array:
     """`rows @ weights`, in floats or in rationals."""
-    if weights.dtype != object:
+    if weights.dtype != object or (rows.size <= _FEW and _are_short(weights)):
         return np.asarray(rows @ weights)
     whole, denominator = over_one_denominator(weights)
     sums = np.zeros(len(rows), dtype=object)

@@ -20,6 +20,8 @@ from .masters.rational import solve_exactly
 from .slicing import slices
 
 _REPLIES_A_ROUND = 8
+_SWAPS_A_DEFENCE = 2
+_RUNNERS_UP = 8
 
 
 def make_exact(
@@ -32,6 +34,7 @@ def make_exact(
     for action, guesses in _pure_plans(rough.attack):
         checkpoint()
         plans.add(action, guesses)
+    first_round = True
     while True:
         costs = oracle.costs_of(defences) if cheapest else oracle.zeros(0, len(defences))
         weights, plan_weights, prices, value = solve_exactly(plans.payoffs(defences), costs, budget, clock)
@@ -44,6 +47,9 @@ def make_exact(
         if found.lower == found.upper:
             return found
         found.report()
+        if first_round and not oracle.visible:  # many mixes are optimal, and it takes more guesses to pin one down
+            plans.add_swaps(_close_guesses(floats, rough), _SWAPS_A_DEFENCE * len(defences))
+        first_round = False
         for action in attacks[_best(-values, -value)].tolist():
             plans.add(action, _best_guesses(oracle, mix, action))
         defences = positions(sorted([*defences, *replies[_best(totals, value)]]))
@@ -74,6 +80,19 @@ def _pure_plans(attack: Attack) -> Iterator[tuple[int, Guesses]]:
             yield action, attack.guesses.take(np.array([rows[choice] for rows, choice in zip(cells, choices)]))
 
 
+def _close_guesses(floats: Oracle, rough: Incumbent) -> Guesses:
+    """The best few guesses after the attacks that are played, those that lose least first."""
+    found, losses, mix, attacks = [], [], rough.mix, rough.attack.mix.actions
+    for batch in floats.channels.columns(mix, attacks, floats.prior):
+        ranked = floats.measure.guesses_for(batch, _RUNNERS_UP)
+        columns = np.repeat(np.arange(len(ranked)), ranked.shape[1])
+        guesses = Guesses(attacks[batch.channels[columns]], batch.outputs[columns], ranked.reshape(len(columns), -1))
+        values = (floats.guess_gains(guesses, mix.actions) @ mix.weights).reshape(ranked.shape[:2])
+        found.append(guesses)
+        losses.append((values[:, :1] - values).ravel())
+    return Guesses(*map(np.concatenate, zip(*found))).take(np.argsort(np.concatenate(losses), kind="stable"))
+
+
 def _best_guesses(oracle: Oracle, mix: Mix, action: int) -> Guesses:
     if oracle.visible:
         return NO_GUESSES
@@ -95,6 +114,15 @@ class _Plans:
     def add(self, action: int, guesses: Guesses) -> None:
         keys = zip(guesses.attacks.tolist(), guesses.outputs.tolist(), map(tuple, guesses.guesses.tolist()))
         self._plans[action, tuple(self._rows.setdefault(key, len(self._rows)) for key in keys)] = None
+
+    def add_swaps(self, guesses: Guesses, most: int) -> None:
+        """For each new guess, its attack's first plan with that guess swapped in. Each would take a round to find."""
+        first_plans = dict(reversed(self._plans.keys()))
+        keys = zip(guesses.attacks.tolist(), guesses.outputs.tolist(), map(tuple, guesses.guesses.tolist()))
+        cells = [key[:2] for key in self._rows]
+        for key in [key for key in dict.fromkeys(keys) if key not in self._rows][:most]:
+            kept = [row for row in first_plans[key[0]] if cells[row] != key[:2]]
+            self._plans[key[0], (*kept, self._rows.setdefault(key, len(self._rows)))] = None
 
     def _guesses(self) -> Guesses:
         if not self._rows:

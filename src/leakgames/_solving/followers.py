@@ -15,6 +15,7 @@ from .._games.channels.base import Mix, every
 from .._games.defences import BehaviouralDefence, RuleDefence
 from .._games.oracle import Oracle
 from .clock import Clock
+from .highs import own_threads
 from .incumbent import Incumbent, plain_attack
 from .masters.threads import threads_for
 from .slicing import slices
@@ -69,9 +70,7 @@ def _mapper(oracle: Oracle) -> Iterator[Callable[..., Iterator[Incumbent]]]:
     if theirs or oracle.visible or oracle.exact or not 8 <= oracle.attack_count <= 10_000:
         yield map
         return
-    from concurrent.futures import ThreadPoolExecutor
-
-    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
+    pool = own_threads(min(4, os.cpu_count() or 1))
     try:
         with threads_for(0):
             yield pool.map

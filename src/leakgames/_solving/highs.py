@@ -4,6 +4,7 @@ HiGHS gives each thread that runs it a scheduler, and refuses every later run th
 threads. So each of our runs gets a thread of its own, which leaves the caller free to notice Ctrl-C as well.
 """
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -11,6 +12,10 @@ from typing import Any, TypeVar
 from .clock import Clock
 
 Result = TypeVar("Result")
+
+_SHORT_RUN = 0.25  # seconds
+
+_thread = threading.local()
 
 
 def new_highs(**options: bool | int | float | str) -> Any:
@@ -21,7 +26,6 @@ def new_highs(**options: bool | int | float | str) -> Any:
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS does not take the option {name} = {value!r}")
-    highs.HandleUserInterrupt = True  # so that `cancelSolve` is heard
     return highs
 
 
@@ -30,17 +34,50 @@ def run_highs(highs: Any, clock: Clock) -> bool:
     import highspy
 
     clock.check()
-    highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining())
-    in_own_thread(highs.run, highs.cancelSolve)
+    if _is_pool_thread():
+        # Its fellow threads would queue for the interpreter's lock at every callback, so start without any.
+        highs.setOptionValue("time_limit", highs.getRunTime() + _SHORT_RUN)
+        highs.run()
+    if not _is_pool_thread() or highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        _run_until_stopped(highs, clock)
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         return True
     clock.check()
     return False
 
 
+def _run_until_stopped(highs: Any, clock: Clock) -> None:
+    cancelled = threading.Event()
+
+    def interrupt_if_stopped(event: Any) -> None:
+        if clock.stopped or cancelled.is_set():
+            event.interrupt()
+
+    highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining())
+    callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt
+    for callback in callbacks:
+        callback.subscribe(interrupt_if_stopped)
+    try:
+        in_own_thread(highs.run, cancelled.set)
+    finally:
+        for callback in callbacks:
+            callback.unsubscribe(interrupt_if_stopped)
+
+
+def _is_pool_thread() -> bool:
+    return getattr(_thread, "is_ours", False)
+
+
+def own_threads(count: int) -> ThreadPoolExecutor:
+    """A pool in whose threads HiGHS may run directly, as they end with it."""
+    return ThreadPoolExecutor(count, initializer=setattr, initargs=(_thread, "is_ours", True))
+
+
 def in_own_thread(work: Callable[[], Result], cancel: Callable[[], None] | None = None) -> Result:
     """What `work` returns. At Ctrl-C, call `cancel` and wait for it. SciPy's `linprog` is HiGHS, and needs this."""
-    with ThreadPoolExecutor(1) as pool:
+    if _is_pool_thread():
+        return work()
+    with own_threads(1) as pool:
         try:
             return pool.submit(work).result()
         except BaseException:

@@ -20,7 +20,7 @@ def solve_whole(matrix: Array, right: Array) -> tuple[Array, Any]:
 
     checkpoint()
     left, column = fmpz_mat(matrix.tolist()), fmpz_mat(right[:, None].tolist())
-    lengths = np.frompyfunc(lambda entry: entry.bit_length(), 1, 1)(np.c_[matrix, right]).astype(int)
+    lengths = np.c_[_bit_lengths(left), _bit_lengths(column)]
     # Hadamard's bound on the determinants of Cramer's rule, by rows or by columns, and a bit for the sign.
     bits = min(lengths.max(axis=0).sum(), lengths.max(axis=1).sum())
     bits += len(matrix) * math.log2(len(matrix)) / 2 + 1
@@ -32,6 +32,12 @@ def solve_whole(matrix: Array, right: Array) -> tuple[Array, Any]:
     if found[-1] < 0:
         found = -found
     return found[:-1], found[-1]
+
+
+def _bit_lengths(matrix: Any) -> Array:
+    from flint import fmpz
+
+    return np.fromiter(map(fmpz.bit_length, matrix.entries()), int).reshape(matrix.nrows(), -1)
 
 
 def _cramer_residues(left: Any, column: Any) -> Iterator[tuple[Array, Any]]:
