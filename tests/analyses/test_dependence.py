@@ -94,7 +94,7 @@ def test_each_aspect_is_seen_and_named():
         "shape": 2.0 * random.integers(100, size=4000) + secrets * (random.random(4000) < 0.2),
     }
     for aspect, values in changed.items():
-        assert unpaired(values, secrets) == (pytest.approx(0, abs=1e-4), aspect)
+        assert unpaired(values, secrets)[:2] == (pytest.approx(0, abs=1e-4), aspect)
     assert unpaired(noise + 8 * slow, secrets).p_value < 1e-4
 
 

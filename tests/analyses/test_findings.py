@@ -9,7 +9,7 @@ from samples import KINDS, SHARED, needs_shared
 from scipy import stats
 
 import leakgames as lg
-from leakgames._analyses.estimation import splitting
+from leakgames._analyses.estimation import drift, splitting
 
 TIME = np.arange(3000) / 3000
 BLOCKS = np.repeat([0, 1], 1500)
@@ -29,9 +29,21 @@ def test_the_three_findings_and_their_first_sentences():
     assert [result.finding for result in (leak, none, unclear)] == ["leak", "none", "unclear"]
     assert leak.verdict.startswith("A leak is shown")
     assert none.verdict.startswith("No leak was found")
-    assert f"at most {none.interval[1] - 0.5:.3g}, for an attacker who sees {none.bins}." in none.verdict
+    assert f"one run guesses the secret at least {leak.interval[0]:.1%} of the time, against 50% " in leak.verdict
+    assert f"one run and sees {none.bins} guesses the secret at most {none.interval[1]:.1%} of" in none.verdict
+    assert f"one run guesses the secret up to {unclear.interval[1]:.1%} of" in unclear.verdict
     assert unclear.verdict.startswith("It is unclear")
     assert (codes(leak), codes(none), codes(unclear)) == ([], [], ["rows"])
+
+
+def test_the_first_sentence_speaks_in_the_terms_of_the_measure():
+    rows = {"secret": np.arange(4000) % 4, "output": np.arange(4000) % 4}
+    tries, guessing, gain = (
+        lg.estimate(rows, measure=name) for name in ("tries:2", "guessing", lg.Gain(2 * np.eye(4)))
+    )
+    assert f"within 2 tries at least {tries.interval[0]:.1%} of the time, against 50% without" in tries.verdict
+    assert f"saves at least {2.5 + guessing.interval[0]:.3g} tries on average, of the 2.5 without" in guessing.verdict
+    assert f"one run raises the vulnerability by at least {gain.interval[0] - 0.5:.3g}." in gain.verdict
 
 
 def test_the_test_sees_what_the_interval_cannot():
@@ -92,10 +104,56 @@ def test_a_plain_leak_in_blocks_is_a_leak(secrets, means):
     assert (result.finding, codes(result)[0]) == ("leak", "order")
 
 
-def test_shuffled_rows_are_safe_from_drift():
+@pytest.mark.parametrize("shape", ["times", "labels", "spread", "lists in the other order", "four secrets"])
+def test_drift_that_is_too_slight_to_see_is_seldom_a_leak(shape):
+    def result(seed):
+        noise = np.random.default_rng(seed).normal(size=3000)
+        times = noise + 0.3 * TIME
+        if shape == "lists in the other order":
+            return lg.estimate({"a": times[1500:], "b": times[:1500]}, wide=True, bins=2)
+        outputs = {"labels": np.where(times > 0, "slow", "fast"), "spread": noise * (1 + 0.25 * TIME)}.get(shape, times)
+        secrets = np.arange(3000) // 750 if shape == "four secrets" else BLOCKS
+        return lg.estimate({"secret": secrets, "output": outputs})
+
+    differing = [result for result in map(result, range(40)) if result.p_value <= 0.05]
+    assert len(differing) >= 28
+    assert sum(result.finding == "leak" for result in differing) <= 5
+    assert any("too slight to see" in result.diagnostics[0].message for result in differing)
+
+
+@pytest.mark.parametrize("aspect", ["spread", "rare path", "parity", "labels", "one of many", "ten runs"])
+def test_any_plain_difference_in_blocks_outweighs_unseen_drift(aspect):
+    def finding(seed):
+        random = np.random.default_rng(seed)
+        noise, many = random.normal(size=3000), np.arange(3000) // 50
+        secrets, outputs = {
+            "spread": (BLOCKS, noise * (1 + 0.4 * BLOCKS)),
+            "rare path": (BLOCKS, noise + 9 * BLOCKS * (random.random(3000) < 0.05)),
+            "parity": (BLOCKS, 2 * random.integers(20, size=3000) + BLOCKS),
+            "labels": (BLOCKS, np.where(noise + 0.5 * BLOCKS > 0, "slow", "fast")),
+            "one of many": (many, noise + 2 * (many == 0)),
+            "ten runs": (BLOCKS[::150], noise[:20] + 50 * BLOCKS[::150]),
+        }[aspect]
+        return lg.estimate({"secret": secrets, "output": outputs}).finding
+
+    assert [finding(seed) for seed in range(12)].count("leak") >= 11
+
+
+def test_the_trend_test_is_the_t_test_of_a_jump_beside_a_line():
+    values = np.random.default_rng(0).normal(TIME + 0.1 * BLOCKS)
+    design = np.c_[BLOCKS, TIME, np.ones(3000)]
+    fit, (squares,), *_ = np.linalg.lstsq(design, values)
+    error = np.sqrt(squares / 2997 * np.linalg.inv(design.T @ design)[0, 0])
+    assert drift.p_beyond_trend(values, BLOCKS, True) == pytest.approx(stats.t.sf(abs(fit[0]) / error, 2997))
+
+
+def test_a_shuffled_log_that_wanders_is_paired_by_neighbours():
     secrets = np.random.default_rng(1).integers(2, size=9000)
-    drifting = lg.estimate(timed(secrets, np.linspace(0, 30, 9000)))
-    assert (drifting.finding, codes(drifting)) == ("none", ["drift"])
+    wander = np.random.default_rng(2).normal(0, 3, 9000).cumsum()
+    for baseline in (np.linspace(0, 300, 9000), wander):
+        silent, leaky = (lg.estimate(timed(secrets, baseline + shift * secrets)) for shift in (0, 1))
+        assert (silent.finding, codes(silent)) == ("none", ["pairs"])
+        assert (leaky.finding, codes(leaky), leaky.diagnostics[1].voids_interval) == ("leak", ["pairs", "drift"], True)
 
 
 @pytest.mark.parametrize("within_secrets", [True, False])
@@ -171,6 +229,9 @@ def test_pairs():
     share = int(result.diagnostics[0].message.split("%")[0][-2:]) / 100
     assert share == pytest.approx(stats.norm.cdf(2**-0.5), abs=0.03)
     assert lg.estimate(in_pairs(0, wander)).p_value > 0.05
+    # Whoever knows the baseline guesses 69% from one run, so an upper end near 55% must not pass a gate.
+    assert any(entry.voids_interval for entry in result.diagnostics)
+    assert not any(entry.voids_interval for entry in lg.estimate(in_pairs(1, 0)).diagnostics)
 
 
 def test_a_trend_through_pairs_in_a_fixed_order():
@@ -275,10 +336,10 @@ def test_held_out_rows_of_a_long_log(monkeypatch, counted):
     cells, outputs = random.integers([[3], [50]], size=(2, 4000))
     counts = random.integers(4, size=4000) if counted else None
     trial = splitting.trial_rows(cells, counts, random)
-    parts = splitting.split(cells, outputs, counts, trial, random)
-    rows = splitting.held_out_rows(cells, outputs, counts, trial, parts, random)
+    split = splitting.Split(cells, outputs, counts, trial, random)
+    rows, held = split.held_out_rows, split.held_out
     keys, sizes = np.unique(cells[rows] * 50 + outputs[rows], return_counts=True)
-    np.testing.assert_array_equal([keys, sizes], [parts[2].cells * 50 + parts[2].items, parts[2].counts])
+    np.testing.assert_array_equal([keys, sizes], [held.cells * 50 + held.items, held.counts])
     uses = np.bincount(rows, minlength=4000) + np.bincount(trial.items, trial.counts, 4000)
     assert (uses <= (counts if counted else 1)).all()
 

@@ -30,6 +30,14 @@ def test_the_picture_has_each_run_and_each_distribution():
         assert {middle: share for share, middle in zip(*shares(line)) if share} == expected
 
 
+def test_the_legend_takes_no_width_from_a_narrow_picture():
+    result = lg.estimate({"secret": ["a long name for one", "a long name for two"] * 50, "output": range(100)})
+    figure = Figure((3.7, 6.4), layout="constrained")
+    _, distributions = lg.plots.outputs(result, figure.subplots(2, 1, sharey=True))
+    figure.draw_without_rendering()
+    assert distributions.get_position().width > 0.75
+
+
 def test_outliers_and_words_are_drawn_at_the_edge():
     times = [str(time) for time in np.random.default_rng(0).normal(size=200)]
     times[1:8:2] = ["1e9", "1e9", "timeout", "timeout"]

@@ -1,9 +1,10 @@
 """Figures and kinds in plain words."""
 
-import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from .._foundations.chances import percent as percent
+from .._foundations.chances import success, tries
 from .._foundations.numbers import Number
 from .._games.data import Runs
 from .blocks import printable
@@ -51,11 +52,10 @@ class Scale(NamedTuple):
 
 
 def scale_of(measure: str) -> Scale:
-    if measure.startswith("tries:"):
-        tries = "1 try" if measure == "tries:1" else f"{measure[6:]} tries"
-        return Scale(f"chance of success in {tries}", 1, True, "", f"finds the secret within {tries} {{}} of the time")
+    if outcome := success(measure):
+        name = "chance of guessing the secret" if measure == "bayes" else f"chance of success in {tries(measure)}"
+        return Scale(name, 1, True, "", outcome)
     return {
-        "bayes": Scale("chance of guessing the secret", 1, True, "", "guesses the secret {} of the time"),
         "shannon": Scale("Shannon entropy", -1, False, " bits", "is left with {} of Shannon entropy about the secret"),
         "guessing": Scale("guessing entropy", -1, False, " tries", "needs {} on average, the guessing entropy"),
         "epsilon": Scale("epsilon", 1, False, "", "is held to an epsilon of {}"),
@@ -67,15 +67,6 @@ def span(scale: Scale, lower: Number, upper: Number) -> str:
     """Two bounds on a vulnerability, or one figure if they read the same."""
     ends = [scale.short(end) for end in sorted([lower, upper], key=scale.shown)]
     return ends[0] if ends[0] == ends[1] else f"{ends[0].removesuffix(scale.unit)} to {ends[1]}"
-
-
-def percent(chance: Number) -> str:
-    """To a tenth of a point, with more digits where that would round to nothing or to everything."""
-    share = 100 * float(chance)
-    if 0 < share < 1:
-        return f"{share:.2g}%"
-    digits = math.ceil(-math.log10(100 - share)) + 1 if 99.9 < share < 100 - 1e-7 else 1
-    return f"{share:.{digits}f}".removesuffix(".0") + "%"
 
 
 def figure(value: Number | None) -> str:

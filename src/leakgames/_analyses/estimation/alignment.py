@@ -1,4 +1,4 @@
-"""Pairs that a log does not name. Tools that write a column for each secret often put one round of runs in each row."""
+"""Pairs that a log does not name: neighbouring rows, or the cells of one row where each secret has a column."""
 
 import math
 
@@ -7,17 +7,36 @@ import numpy as np
 from ..._foundations.numbers import Array
 from .drift import p_of_drift, standard_ranks
 from .log import Log
+from .order import column_wanders, in_blocks
 
 _MOST_ROUNDS = 20_000  # that are looked at
 _MOST_SECRETS = 64
+_MOST_COLUMNS = 8
+_RUNS_A_STRETCH = 3  # of each cell on average, so that most runs find a partner
 _LEAST_AGREEMENT = 6  # standard deviations of a correlation by chance
 _DRIFT_RISK = 0.001
 
 
-def pairs_by_position(log: Log) -> Array | None:
-    """Each row's place in its secret's own list, if the lists plainly rise and fall together. Otherwise None."""
+def unnamed_pairs(log: Log) -> Array | None:
+    """A number for each row's pair, if pairing the runs would cancel a drift. Otherwise None."""
+    if log.counts is not None:
+        return None
+    return _by_neighbours(log) if log.ordered else _by_position(log)
+
+
+def _by_neighbours(log: Log) -> Array | None:
+    """Short stretches of a shuffled log, if its outputs wander."""
+    rows = log.rows_of(0, 0)
+    numeric = [column for column in log.columns if column.numeric][:_MOST_COLUMNS]
+    if not any(column_wanders(log, rows, column) for column in numeric) or in_blocks(log.secrets(rows), log.shape[2]):
+        return None
+    return np.arange(len(log.cells)) // (_RUNS_A_STRETCH * math.prod(log.shape))
+
+
+def _by_position(log: Log) -> Array | None:
+    """Each row's place in its secret's own list, if the lists plainly rise and fall together."""
     secret_count, column = log.shape[2], log.columns[0]
-    if log.ordered or log.counts is not None or log.shape[:2] != (1, 1) or not column.numeric:
+    if log.shape[:2] != (1, 1) or not column.numeric:
         return None
     rounds = len(log.cells) // secret_count
     if secret_count > _MOST_SECRETS or rounds < 50:

@@ -60,18 +60,9 @@ class _Scale(NamedTuple):
 
 
 def binned(
-    features: list[Feature],
-    bins: Bins,
-    trial: Part,
-    runs: int,
-    shape: tuple[int, int],
-    prior: Array,
-    random: np.random.Generator,
+    features: list[Feature], bins: Bins, trial: Part, sizes: Array, prior: Array, random: np.random.Generator
 ) -> tuple[Coded, str]:
-    """Each row's output, and words for what the attacker is taken to see.
-
-    `runs` counts the training rows, and `shape` is (channels, secrets).
-    """
+    """Each row's output, and words for what the attacker is taken to see. `sizes` counts each cell's runs."""
     numeric = [] if bins.method == "none" else [feature for feature in features if feature.numbers is not None]
     scales: dict[str, _Scale] = {}
     if bins.method == "width":
@@ -83,7 +74,7 @@ def binned(
         if bins.method == "count":
             scales = {name: _by_quantiles(*tally, bins.size) for name, tally in tallies.items()}
         else:
-            scales = _best_scales(features, tallies, trial, runs, shape, prior, random)
+            scales = _best_scales(features, tallies, trial, sizes, prior, random)
     return _outputs(features, scales, slice(None)), _view(features, scales)
 
 
@@ -143,13 +134,13 @@ def _best_scales(
     features: list[Feature],
     tallies: dict[str, tuple[Array, Array]],
     trial: Part,
-    runs: int,
-    shape: tuple[int, int],
+    sizes: Array,
     prior: Array,
     random: np.random.Generator,
 ) -> dict[str, _Scale]:
     """Coarse bins hide leaks, so start from the cube root of a cell's rows, and go finer where that guesses better."""
-    channels, secrets = shape
+    channels, secrets = shape = sizes.shape[0] * sizes.shape[1], sizes.shape[2]
+    runs = int(((sizes + 1) // 2).sum())  # in the training half
     size = int(trial.counts.sum())
     few = {name for name, (distinct, _) in tallies.items() if len(distinct) <= min(_EACH_VALUE_UP_TO, size / 4)}
     count = max(4, round((runs / channels / secrets) ** (1 / (2 + len(tallies)))))

@@ -1,7 +1,6 @@
 """Challenge the attacker who sees bins with stronger ones. The best on the training rows plays the held-out rows."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..._games.solution import Solution
 from .interval import Challenger, Play, run_weights
 from .learners import Beliefs, Learner, Lesson, learners, lookup
 from .log import Log
-from .splitting import Part, some_runs
+from .splitting import Split, some_runs
 
 _MOST_RUNS = 40_000
 _MOST_BELIEFS = 8_000_000  # runs times secrets
@@ -22,16 +21,10 @@ _CLEAR_LEAD = 2.5  # standard errors
 
 
 def challenger(
-    log: Log,
-    solution: Solution,
-    measure: Measure,
-    bins: Array,
-    trial: Part,
-    held_out: Callable[[], Array],
-    random: np.random.Generator,
+    log: Log, solution: Solution, measure: Measure, split: Split, random: np.random.Generator
 ) -> Challenger | None:
-    """`bins` holds each row's binned output. There is no challenger if none seems better than those."""
-    arena = _Arena(log, solution, measure)
+    """There is no challenger if none seems better than the attacker who sees the bins."""
+    arena, trial = _Arena(log, solution, measure), split.trial
     most = min(_MOST_RUNS, _MOST_BELIEFS // log.shape[2])
     used = arena.uses(trial.items)
     rows = random.permutation(some_runs(trial.items[used], trial.counts[used], most, random))
@@ -44,13 +37,13 @@ def challenger(
         weights = arena.best_attack(gains)
         return arena.play(gains, sizes, weights), weights
 
-    to_beat, _ = rehearse(partial(lookup, [bins.take]))
+    to_beat, _ = rehearse(partial(lookup, [split.outputs.take]))
     rehearsals = [(words, learner, *rehearse(learner)) for words, learner in learners(log, rows)]
     words, learner, rehearsal, weights = max(rehearsals, key=lambda entry: entry[2].gained)
     lead, error = rehearsal.gained - to_beat.gained, measure.span * math.sqrt(rehearsal.squares) / 2
     if lead <= error:
         return None
-    judged = held_out()
+    judged = split.held_out_rows
     judged = random.permutation(judged[arena.uses(judged) & (weights.ravel() > 0)[arena.channels(judged)]])[:most]
     play = arena.play(*arena.gains(learner(arena.lesson(rows)), judged), weights)
     return Challenger(words, play, lead > _CLEAR_LEAD * error)

@@ -8,10 +8,10 @@ import numpy as np
 from ..._foundations.numbers import Array
 from ..._games.channels.base import Mix
 from ..._games.solution import Solution
-from .levels import label_levels, number_levels
+from .levels import Scoring, label_levels, number_levels
 from .log import Column, Log
 from .pairs import Match, compare_pairs, matches
-from .splitting import some_runs
+from .splitting import Split, some_runs
 from .unpaired import Difference, compare_labels, compare_numbers
 
 _MOST_PAIRED_RUNS = 2_000_000  # where counts must be written out as rows
@@ -26,12 +26,16 @@ class Evidence(NamedTuple):
     versions: tuple[int, ...]  # several, if they are hidden in a mix
     attack: int
     match: Match | None  # the pairs, if the test was within them
+    scoring: Scoring | None = None  # otherwise, what it compared
+
+    def scores(self, rows: Array | slice) -> Array:
+        assert self.scoring is not None
+        values = self.column.values[rows]
+        return self.scoring.of_numbers(values) if self.column.numeric else self.scoring.of_labels(values)
 
 
-def evidence(
-    log: Log, solution: Solution, held_out: Callable[[], Array], random: np.random.Generator
-) -> list[Evidence]:
-    """Every test's result, the strongest first. `held_out` gives rows that played no part in choosing the defence."""
+def evidence(log: Log, solution: Solution, split: Split, random: np.random.Generator) -> list[Evidence]:
+    """Every test's result, the strongest first."""
     found: list[Evidence] = []
     for attack in range(log.shape[1]):
         mix = solution.certificate.defence.against(attack)
@@ -40,11 +44,22 @@ def evidence(
                 # The version was chosen on half of these rows, so the risk is shared among all that could have been.
                 found += _of_channel(log, version, attack, log.shape[0], random)
         else:
-            rows = _mixed_rows(log, held_out(), mix, attack, random)
-            for column, (p_value, aspect) in _unpaired(log, rows, None):
-                found.append(Evidence(p_value, aspect, column, tuple(mix.actions.tolist()), attack, None))
+            rows = _mixed_rows(log, split.held_out_rows, mix, attack, random)
+            for column, (p_value, aspect, scoring) in _unpaired(log, rows, None):
+                found.append(Evidence(p_value, aspect, column, tuple(mix.actions.tolist()), attack, None, scoring))
     tests = log.shape[1] * len(log.columns)
     return sorted((entry._replace(p_value=entry.p_value * tests) for entry in found), key=lambda entry: entry.p_value)
+
+
+def allowing_for_tuning(found: list[Evidence], retuned: Callable[[], list[Evidence]]) -> float:
+    """A hidden mix that should cancel a leak is a little off, being tuned on noisy rows, and the test may see that.
+
+    So a difference under a mix counts only if it remains once the mix is tuned on all the rows.
+    """
+    if len(found[0].versions) == 1 or found[0].p_value >= 1:
+        return found[0].p_value
+    unmixed = min((entry.p_value for entry in found if len(entry.versions) == 1), default=1.0)
+    return min(unmixed, max(found[0].p_value, retuned()[0].p_value))
 
 
 def _of_channel(log: Log, version: int, attack: int, tests: int, random: np.random.Generator) -> Iterator[Evidence]:
@@ -55,11 +70,11 @@ def _of_channel(log: Log, version: int, attack: int, tests: int, random: np.rand
         pairs = matches(log, rows if counts is None else some_runs(rows, counts, _MOST_PAIRED_RUNS, random), random)
     for match in pairs:
         for column in log.columns:
-            p_value, aspect = compare_pairs(column, match)
+            p_value, aspect, _ = compare_pairs(column, match)
             yield Evidence(p_value * tests * len(pairs), aspect, column, (version,), attack, match)
     if not pairs:
-        for column, (p_value, aspect) in _unpaired(log, log.selection(rows), counts):
-            yield Evidence(p_value * tests, aspect, column, (version,), attack, None)
+        for column, (p_value, aspect, scoring) in _unpaired(log, log.selection(rows), counts):
+            yield Evidence(p_value * tests, aspect, column, (version,), attack, None, scoring)
 
 
 def _unpaired(log: Log, rows: Array | slice, counts: Array | None) -> Iterator[tuple[Column, Difference]]:

@@ -13,6 +13,8 @@ _BANDS = np.linspace([0.05, 0.2, 0.4, 0.6, 0.8], [0.2, 0.4, 0.6, 0.8, 0.95], 8, 
 _JUMP_RISK = 0.005  # of taking drift for a jump
 _REVERSED_JUMP_RISK = 0.05  # the same, between blocks that the log does not have in that order
 _MOST_BLOCKS = 300
+_LEAST_WANDERING = 100  # rows
+_WANDER_RISK = 1e-4
 
 
 def p_of_drift(values: Array, secrets: Array) -> float:
@@ -35,6 +37,56 @@ def p_of_drift(values: Array, secrets: Array) -> float:
     p_trend = math.erfc(abs(trend) / math.sqrt(2 * varied))
     p_wander = math.erfc(wander / math.sqrt(2 * rows)) / 2
     return min(1.0, p_trend / 0.7, float(chdtrc(freedom, steps)) / 0.15, p_wander / 0.15)
+
+
+def p_beyond_trend(scores: Array, secrets: Array, ordered: bool) -> float:
+    """The p-value of "a straight trend over the rows makes all the difference between the secrets' scores".
+
+    This is an F test. The blocks themselves bound the slope, but only loosely: a difference between two blocks stands
+    if it is about twice what would do in a shuffled log. Lists that are not `ordered` may have run in any order, so
+    they are put in the two that suit a trend best.
+    """
+    from scipy.special import fdtrc
+
+    sizes = np.bincount(secrets)
+    times, present = np.arange(len(scores), dtype=float), sizes > 0
+    means = np.bincount(secrets, scores) / np.maximum(sizes, 1)
+    middles = np.bincount(secrets, times) / np.maximum(sizes, 1)
+    times -= middles[secrets]
+    scores = scores - means[secrets]
+    sizes, means, middles = sizes[present], means[present], middles[present]
+    within = np.array([[scores @ scores, scores @ times], [scores @ times, times @ times]])
+    if (freedom := len(scores) - len(sizes) - 1) < 1:
+        return 1.0
+    layouts = [middles] if ordered else [_middles(sizes, np.argsort(sign * means)) for sign in (1, -1)]
+    between = [np.cov(means, layout, fweights=sizes, bias=True) * len(scores) for layout in layouts]
+    noise, misfit = _off_the_line(within), min(_off_the_line(within + sums) for sums in between)
+    if noise <= 0:
+        return float(misfit <= 0)
+    p_value = float(fdtrc(len(sizes) - 1, freedom, max(misfit / noise - 1, 0) * freedom / (len(sizes) - 1)))
+    # Of two secrets, only a misfit in the direction of their difference can pass for a leak.
+    return p_value / 2 if len(sizes) == 2 else p_value
+
+
+def _middles(sizes: Array, order: Array) -> Array:
+    """The middle row of each block, if they run in this order."""
+    middles = np.empty(len(sizes))
+    middles[order] = sizes[order].cumsum() - sizes[order] / 2
+    return middles
+
+
+def _off_the_line(sums: Array) -> float:
+    """The squares that the best line leaves over, from the sums of products of (score, time)."""
+    return float(sums[0, 0] - sums[0, 1] ** 2 / sums[1, 1])
+
+
+def wanders_from(values: Array, steps: Array) -> bool:
+    """Whether values far apart in the log differ much more than neighbouring runs do, by `steps`."""
+    if len(values) < _LEAST_WANDERING:
+        return False
+    apart = len(values) // 3
+    near, far = np.median(np.abs(steps)), np.median(np.abs(values[apart:] - values[:-apart]))
+    return bool(far > 2 * near) and p_of_drift(values, np.zeros(len(values), dtype=int)) < _WANDER_RISK
 
 
 def by_secret(values: Array, secrets: Array) -> list[Array]:

@@ -30,6 +30,22 @@ class Levels(NamedTuple):
         return np.asarray((totals.cumsum() - totals / 2) / totals.sum())
 
 
+class Scoring(NamedTuple):
+    """A number for each level, by which a test compared the secrets."""
+
+    levels: Levels
+    scores: Array
+
+    def of_numbers(self, values: Array) -> Array:
+        return np.asarray(self.scores[bin_numbers(self.levels.values[1:], values)])
+
+    def of_labels(self, codes: Array) -> Array:
+        labels = self.levels.values
+        table = np.full(max(int(codes.max()), int(labels.max())) + 1, self.scores[-1])
+        table[labels] = self.scores
+        return np.asarray(table[codes])
+
+
 def number_levels(values: Array, classes: Array, class_count: int, counts: Array | None) -> Levels:
     """In rising order. The levels grow finer toward both ends, where a rare path shows."""
     if counts is None:

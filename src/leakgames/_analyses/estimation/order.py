@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._foundations.numbers import Array
 from .dependence import Evidence
-from .drift import by_secret, jumps, p_of_drift
+from .drift import by_secret, jumps, p_beyond_trend, p_of_drift, wanders_from
 from .log import Column, Log
 from .pairs import Match
 
@@ -21,7 +21,9 @@ _PLAIN_DRIFT_RISK = 0.001  # the same, where there is no one difference to expla
 
 class Order(NamedTuple):
     blocks: bool = False  # the secrets were not measured in shuffled order
-    matters: bool = False  # the outputs also drift, by enough to make or to hide the difference
+    matters: bool = False  # drift could make or hide the difference
+    drifts: bool = False  # that drift was seen. Otherwise the difference is too small to rule it out
+    jumps: bool = False  # where the secret changes, by far more than the outputs move within a block
     is_sorted: bool = False  # by output, so that no drift can be seen
 
 
@@ -35,27 +37,44 @@ def examine_order(log: Log, found: list[Evidence], risk: float) -> Order:
         unpaired = [entry for entry in found if entry.match is None]
         order = _worst([_order_of(log, entry, _PLAIN_DRIFT_RISK / len(unpaired)) for entry in unpaired])
         # A jump between blocks vouches for a difference, but not for the lack of one.
-        return order._replace(matters=order.matters or (order.blocks and wanders(log, found[0])))
+        drifts = order.drifts or (order.blocks and wanders(log, found[0]))
+        return order._replace(matters=drifts, drifts=drifts)
     for entry in significant:
         order = _order_of(log, entry, _DRIFT_RISK)
+        if order == Order(blocks=True):  # neither drift nor a jump was seen
+            order = order._replace(matters=not _outweighs_trend(log, entry, risk))
         if not order.matters:
             break
     return order
 
 
 def wanders(log: Log, entry: Evidence) -> bool:
-    """Whether runs far apart in the log differ much more than neighbours do, which drowns a small difference."""
-    if entry.match is not None or not entry.column.numeric or _is_tally(log):
+    """Whether the machine's level moves by much more than the noise, which drowns a small difference."""
+    if not entry.column.numeric or _is_tally(log):
         return False
-    rows = log.rows_of(entry.versions[0], entry.attack)
+    if entry.match is None:
+        return column_wanders(log, log.rows_of(entry.versions[0], entry.attack), entry.column)
+    first, second = (entry.column.values[rows] / 4 for rows in _some_pairs(entry.match))
+    return wanders_from(first, first - second - np.median(first - second))
+
+
+def column_wanders(log: Log, rows: Array, column: Column) -> bool:
+    """Judged by the secret with the most of these rows."""
     rows = rows[:: math.ceil(len(rows) / _MOST_ROWS)]
     secrets = log.secrets(rows)
-    own = max(by_secret(entry.column.values[rows] / 4, secrets), key=len)
-    if len(own) < 100 or any(_is_sorted(column, rows, secrets) for column in log.columns):
-        return False
-    apart = len(own) // 3
-    near, far = np.median(np.abs(np.diff(own))), np.median(np.abs(own[apart:] - own[:-apart]))
-    return bool(far > 2 * near) and p_of_drift(own, np.zeros(len(own), dtype=int)) < _UNSHUFFLED_RISK
+    own = max(by_secret(column.values[rows] / 4, secrets), key=len)
+    return wanders_from(own, np.diff(own)) and not any(_is_sorted(other, rows, secrets) for other in log.columns)
+
+
+def _outweighs_trend(log: Log, entry: Evidence, risk: float) -> bool:
+    """Whether the difference is more than the steepest drift that could go unseen in the blocks would make."""
+    if entry.scoring is None:
+        return True
+    for version in entry.versions:
+        rows = log.selection(log.rows_of(version, entry.attack))
+        if p_beyond_trend(entry.scores(rows), log.secrets(rows).astype(np.intp), log.ordered) <= risk:
+            return True
+    return False
 
 
 def _is_tally(log: Log) -> bool:
@@ -70,23 +89,26 @@ def _worst(orders: list[Order]) -> Order:
 def _order_of(log: Log, entry: Evidence, drift_risk: float) -> Order:
     if entry.match is not None:
         explained = _trend_explains(entry.column, entry.match, log.ordered)
-        return Order(explained, explained)
+        return Order(blocks=explained, matters=explained, drifts=explained)
     channels = [log.rows_of(version, entry.attack) for version in entry.versions]
     return _worst([_of_channel(log, rows, entry.column, drift_risk / len(channels)) for rows in channels])
 
 
 def _of_channel(log: Log, rows: Array, column: Column, drift_risk: float) -> Order:
-    if not _in_blocks(log.secrets(log.selection(rows)), log.shape[2]):
+    if not in_blocks(log.secrets(log.selection(rows)), log.shape[2]):
         return Order()
     rows = rows[:: math.ceil(len(rows) / _MOST_ROWS)]
     secrets = log.secrets(rows).astype(np.intp)
     values = column.values[rows].astype(float)
     if any(_is_sorted(other, rows, secrets) for other in log.columns):
         return Order(blocks=True, is_sorted=True)
-    return Order(True, p_of_drift(values, secrets) <= drift_risk and not jumps(values, secrets, log.ordered))
+    if jumps(values, secrets, log.ordered):
+        return Order(blocks=True, jumps=True)
+    drifts = p_of_drift(values, secrets) <= drift_risk
+    return Order(blocks=True, matters=drifts, drifts=drifts)
 
 
-def _in_blocks(secrets: Array, secret_count: int) -> bool:
+def in_blocks(secrets: Array, secret_count: int) -> bool:
     """Whether the secret changes far less often than in a shuffled log, or some stretch has more than its share."""
     from scipy.special import chdtrc
 
@@ -123,13 +145,18 @@ def _is_sorted(column: Column, rows: Array, secrets: Array) -> bool:
     return changes > 0
 
 
+def _some_pairs(match: Match) -> tuple[Array, Array]:
+    """Their rows, in the log's order."""
+    thinned = slice(None, None, math.ceil(len(match.first) / _MOST_ROWS))
+    order = np.argsort(match.first[thinned])
+    return match.first[thinned][order], match.second[thinned][order]
+
+
 def _trend_explains(column: Column, match: Match, ordered: bool) -> bool:
     """If one secret always runs first in its pair, a steady trend makes a difference of its own. Is it this one?"""
     if not column.numeric:
         return False
-    thinned = slice(None, None, math.ceil(len(match.first) / _MOST_ROWS))
-    order = np.argsort(match.first[thinned])
-    first, second = match.first[thinned][order], match.second[thinned][order]
+    first, second = _some_pairs(match)
     values, end = column.values[first] / 4, len(first) // 8
     if not end or p_of_drift(values, np.zeros(len(values), dtype=int)) > _DRIFT_RISK:
         return False

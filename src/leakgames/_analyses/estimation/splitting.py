@@ -1,5 +1,6 @@
 """Split each cell's runs at random. A cell is one (defender, attacker, secret)."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,58 +52,54 @@ def trial_rows(cells: Array, counts: Array | None, random: np.random.Generator) 
     return halves(Part(cells[rows].astype(np.int64), rows, runs), random)[0]
 
 
-def split(cells: Array, outputs: Array, counts: Array | None, trial: Part, random: np.random.Generator) -> list[Part]:
-    """All the runs, the training half and the held-out half, by output.
-
-    Drawing the rest of the training half from the counts of each output is the same as drawing rows, and far faster.
-    """
-    shape = int(cells.max()) + 1, int(outputs.max()) + 1
-    keys, totals = tally(paired(cells, outputs, shape), counts)
-    everything = Part(keys // shape[1], keys % shape[1], totals)
-    entries = np.searchsorted(keys, trial.cells * shape[1] + outputs[trial.items])
-    taken = np.bincount(entries, trial.counts, len(keys)).astype(np.int64)
-    wanted = (everything.sizes(shape[0]) + 1) // 2 - trial.sizes(shape[0])
-    taken += draw(everything._replace(counts=totals - taken), wanted, random)
-    return [everything, everything.with_counts(taken), everything.with_counts(totals - taken)]
-
-
 def some_runs(rows: Array, counts: Array, most: int, random: np.random.Generator) -> Array:
     """The row of each run, in the rows' order. If there are over `most` runs, about that many are kept by chance."""
     total = int(counts.sum())
     return np.repeat(rows, counts if total <= most else random.binomial(counts, most / total))
 
 
-def held_out_rows(
-    cells: Array, outputs: Array, counts: Array | None, trial: Part, parts: list[Part], random: np.random.Generator
-) -> Array:
-    """The rows of the held-out runs, or of a random part of many. They are in order of cells, and shuffled in each.
+class Split:
+    """All the runs, the training half and the held-out half, each counted by binned output."""
 
-    `parts` is what `split` returned. It only counted the held-out runs of each output, so here they get their rows.
-    """
-    everything, _, held_out = parts
-    if counts is None:
-        rows = _some_rows(len(cells), 2 * _MOST_HELD_OUT_ROWS, random)
-        rows = rows[~np.isin(rows, trial.items, kind="table")]
-    else:
-        left = counts - np.bincount(trial.items, trial.counts, len(counts)).astype(np.int64)
-        rows = some_runs(np.arange(len(cells)), left, _MOST_HELD_OUT_ROWS, random)
-    width = int(outputs.max()) + 1
-    keys = everything.cells * width + everything.items
+    def __init__(self, cells: Array, outputs: Array, counts: Array | None, trial: Part, random: np.random.Generator):
+        self.cells, self.outputs, self.counts, self.trial, self.random = cells, outputs, counts, trial, random
+        cell_count, self.width = int(cells.max()) + 1, int(outputs.max()) + 1
+        self.keys, totals = tally(paired(cells, outputs, (cell_count, self.width)), counts)
+        self.everything = Part(self.keys // self.width, self.keys % self.width, totals)
+        self.tried = self._totals(trial._replace(items=outputs[trial.items]))
+        # Drawing the rest of the training half from these counts is the same as drawing rows, and far faster.
+        wanted = (self.everything.sizes(cell_count) + 1) // 2 - trial.sizes(cell_count)
+        taken = self.tried + draw(self.everything._replace(counts=totals - self.tried), wanted, random)
+        self.training = self.everything.with_counts(taken)
+        self.held_out = self.everything.with_counts(totals - taken)
 
-    def entries(part_cells: Array, part_outputs: Array) -> Array:
-        return np.searchsorted(keys, part_cells.astype(np.int64) * width + part_outputs)
+    @cached_property
+    def held_out_rows(self) -> Array:
+        """The rows of the held-out runs, or of a random part of many: in order of cells, and shuffled in each."""
+        rows, held = self.random.permutation(self._untried_rows()), self._totals(self.held_out)
+        if (others := self.everything.counts - self.tried - held).any():  # a long log trains on more than the trial
+            own = self._entries(self.cells[rows], self.outputs[rows])
+            sizes = np.bincount(own, minlength=len(self.keys))
+            order = np.argsort(own.astype(np.min_scalar_type(len(self.keys))), kind="stable")
+            ranks = np.empty(len(rows), dtype=np.int64)
+            ranks[order] = np.arange(len(rows)) - np.repeat(sizes.cumsum() - sizes, sizes)
+            rows = self.random.permutation(rows[ranks < self.random.hypergeometric(held, others, sizes)[own]])
+        return np.asarray(rows[np.argsort(self.cells[rows], kind="stable")])
 
-    held = np.bincount(entries(held_out.cells, held_out.items), held_out.counts, len(keys)).astype(np.int64)
-    tried = np.bincount(entries(trial.cells, outputs[trial.items]), trial.counts, len(keys)).astype(np.int64)
-    rows = random.permutation(rows)
-    if (others := everything.counts - tried - held).any():  # a long log has training rows beyond the trial
-        own = entries(cells[rows], outputs[rows])
-        sizes = np.bincount(own, minlength=len(keys))
-        order = np.argsort(own.astype(np.min_scalar_type(len(keys))), kind="stable")
-        ranks = np.empty(len(rows), dtype=np.int64)
-        ranks[order] = np.arange(len(rows)) - np.repeat(sizes.cumsum() - sizes, sizes)
-        rows = random.permutation(rows[ranks < random.hypergeometric(held, others, sizes)[own]])
-    return np.asarray(rows[np.argsort(cells[rows], kind="stable")])
+    def _untried_rows(self) -> Array:
+        if self.counts is None:
+            rows = _some_rows(len(self.cells), 2 * _MOST_HELD_OUT_ROWS, self.random)
+            return np.asarray(rows[~np.isin(rows, self.trial.items, kind="table")])
+        left = self.counts - np.bincount(self.trial.items, self.trial.counts, len(self.counts)).astype(np.int64)
+        return some_runs(np.arange(len(self.cells)), left, _MOST_HELD_OUT_ROWS, self.random)
+
+    def _entries(self, cells: Array, outputs: Array) -> Array:
+        """Where each (cell, output) stands in `everything`."""
+        return np.searchsorted(self.keys, cells.astype(np.int64) * self.width + outputs)
+
+    def _totals(self, part: Part) -> Array:
+        """A part's runs in each entry of `everything`."""
+        return np.bincount(self._entries(part.cells, part.items), part.counts, len(self.keys)).astype(np.int64)
 
 
 def _some_rows(count: int, most: int, random: np.random.Generator) -> Array:

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from ..._foundations.chances import percent, success
 from ..._foundations.errors import brief
 from ..._foundations.labels import AnyLabels
 from ..._foundations.numbers import Array
 from .dependence import Evidence
 from .order import Order
 from .result import Diagnostic, Finding
+from .rise import Rise
+from .samples import Reading
 
 _ASPECTS = {
     "shift": "{} is shifted from one secret to another",
@@ -24,30 +26,15 @@ _ASPECTS = {
 _HOW_TO_MEASURE = "Measure in one session, draw the secret at random for each run, and keep the rows in that order."
 
 
-class Rise(NamedTuple):
-    """How far watching raises the vulnerability, by the interval."""
-
-    least: float
-    most: float
-    shown: bool  # the least is above zero
-    narrow: bool
-    bins_beaten: bool  # so that `most` is all that the measure allows
-    attacker: str | None  # who gave the lower end, if not the one who sees the bins
-    rows_needed: int | None
-    aim: float  # the width that those rows would give
-
-
 @dataclass(frozen=True, kw_only=True)
 class Facts:
     confidence: float
     rise: Rise | None
     p_value: float
     evidence: Evidence  # the strongest
-    mistuned: bool  # the chosen mix fails the test, and one that is tuned on all the rows passes
     order: Order
     wanders: bool
-    ordered: bool
-    doubts: tuple[str, ...]  # about how the log was read
+    reading: Reading
     pairs_given: bool
     view: str
     measure: str
@@ -60,6 +47,11 @@ class Facts:
         return self.p_value <= 1 - self.confidence
 
     @property
+    def mistuned(self) -> bool:
+        """The chosen mix fails the test, and one that is tuned on all the rows passes."""
+        return self.evidence.p_value <= 1 - self.confidence < self.p_value
+
+    @property
     def differs(self) -> bool:
         return self.test_shows or (self.rise is not None and self.rise.shown)
 
@@ -69,7 +61,7 @@ def finding(facts: Facts) -> Finding:
         return "unclear"
     if facts.differs:
         return "leak"
-    if facts.doubts:
+    if facts.reading.doubts:
         return "unclear"
     if facts.rise is not None and facts.rise.narrow and not facts.rise.bins_beaten:
         return "none"
@@ -82,15 +74,27 @@ def verdict(facts: Facts) -> str:
         return f"It is unclear whether there is a leak: {_doubt(facts)}."
     if facts.rise is None:
         return f"A leak is shown: {_difference(facts)}."
-    raises = f"with {100 * facts.confidence:g}% confidence, watching raises the vulnerability by"
+    rise, sure = facts.rise, f"with {100 * facts.confidence:g}% confidence"
     if found == "none":
-        return f"No leak was found: {raises} at most {facts.rise.most:.3g}, for an attacker who sees {facts.view}."
-    if facts.rise.shown:
-        return f"A leak is shown: {raises} at least {facts.rise.least:.3g}."
+        attacker = f"an attacker who watches one run and sees {facts.view}"
+        return f"No leak was found: {sure}, {attacker} {_achieves('at most', rise.upper, rise, facts.measure)}."
+    if rise.shown:
+        achieves = _achieves("at least", rise.lower, rise, facts.measure)
+        return f"A leak is shown: {sure}, an attacker who watches one run {achieves}."
     return (
         f"A leak is shown: {_difference(facts)}. "
         "These rows do not show that one run helps an attacker, but many runs would."
     )
+
+
+def _achieves(bound: str, value: float, rise: Rise, measure: str) -> str:
+    """Completes "an attacker ...". `bound` is such as "at most"."""
+    value = max(value, rise.before)
+    if outcome := success(measure):
+        return f"{outcome.format(f'{bound} {percent(value)}')}, against {percent(rise.before)} without watching"
+    if measure == "guessing":
+        return f"saves {bound} {value - rise.before:.3g} tries on average, of the {-rise.before:.4g} without watching"
+    return f"raises the vulnerability by {bound} {value - rise.before:.3g}"
 
 
 def p_text(p_value: float) -> str:
@@ -106,38 +110,42 @@ def _difference(facts: Facts) -> str:
 
 
 def _doubt(facts: Facts) -> str:
+    if facts.order.matters and not facts.order.drifts:
+        return "the outputs differ by secret, but so little that the order of the rows could explain it"
     if facts.order.matters and facts.differs:
         return "the outputs differ by secret, but they also drift, and the order of the rows could explain it"
     if facts.order.matters:
         return "the outputs drift, and with the rows in this order that could hide one"
-    if facts.doubts:
+    if facts.reading.doubts:
         return "none was shown, but the way the log was read could hide one"
     if facts.rise is None:
         return f"the test found none, but there is no interval under {facts.measure} to say how large one could hide"
     if facts.rise.bins_beaten:
         return "none was shown, but the bins are too coarse to rule one out"
-    return (
-        "none was shown, but there are too few rows to rule out "
-        f"that watching raises the vulnerability by {facts.rise.most:.3g}"
-    )
+    achieves = _achieves("up to", facts.rise.upper, facts.rise, facts.measure)
+    return f"none was shown, but there are too few rows to rule out that an attacker who watches one run {achieves}"
 
 
 def diagnostics(facts: Facts) -> Iterator[Diagnostic]:
-    for doubt in facts.doubts:
+    for doubt in facts.reading.doubts:
         yield Diagnostic("reading", doubt, voids_interval=True)
     if facts.order.blocks:
         yield Diagnostic("order", f"{_order_seen(facts)} {_HOW_TO_MEASURE}", voids_interval=facts.order.matters)
-    if facts.wanders and not facts.differs:
+    if facts.pairs_given or facts.evidence.match:
+        yield Diagnostic("pairs", _pairs_assumed(facts) + _pairs_seen(facts))
+    if facts.wanders and facts.differs:
+        yield Diagnostic(
+            "drift",
+            "The outputs drift by far more than their noise, and the interval counts that drift as noise. An attacker "
+            "who learns the machine's level from neighbouring runs can do better than the upper end.",
+            voids_interval=True,
+        )
+    elif facts.wanders and not facts.evidence.match:
         yield Diagnostic(
             "drift",
             "The outputs drift by far more than their noise, which can hide a leak from this test but not from an "
             "attacker who compares neighbouring runs. Measure the secrets in pairs, and number those in a pair column.",
         )
-    if facts.pairs_given:
-        yield Diagnostic("pairs", _pairs_seen(facts))
-    elif facts.evidence.match:
-        assumed = "The secrets' lists rise and fall together, so runs at the same place in them were taken as a pair."
-        yield Diagnostic("pairs", f"{assumed} {_pairs_seen(facts)}")
     if facts.mistuned:
         yield Diagnostic(
             "mix",
@@ -168,20 +176,25 @@ def _rows_wanted(facts: Facts, rise: Rise) -> str:
     each = "of each secret" if facts.sizes[:, :, 0].size == 1 else "of each secret, under each version and input,"
     wanted = f"{rise.rows_needed:,} rows {each}"
     fewest = f"The fewest now are {facts.sizes.min():,}."
+    width = f"{100 * rise.aim:.3g} percentage points" if success(facts.measure) else f"{rise.aim:.3g}"
     if 4 * facts.output_count > facts.sizes.sum() > 100:
         return (
-            f"The interval is wide, as few outputs are seen twice. Narrowing it to {rise.aim:.3g} takes at least "
+            f"The interval is wide, as few outputs are seen twice. Narrowing it to {width} takes at least "
             f"{wanted} and perhaps far more, or else fewer columns or bins. {fewest}"
         )
-    return f"The interval is wide. About {wanted} would narrow it to {rise.aim:.3g}. {fewest}"
+    return f"The interval is wide. About {wanted} would narrow it to {width}. {fewest}"
 
 
 def _order_seen(facts: Facts) -> str:
     if facts.evidence.match:
         return "The secrets take their turns in a fixed order, and the outputs' trend is as large as their difference."
     layout = "The secrets come in blocks, not in shuffled order"
-    if not facts.ordered:
+    if not facts.reading.ordered:
         layout = "Each secret has its own list of runs, so they may have been measured one after another"
+    if facts.order.matters and not facts.order.drifts:
+        return (
+            f"{layout}. A drift of the machine that is too slight to see within the blocks would make this difference."
+        )
     if facts.order.matters:
         return f"{layout}, and the outputs drift within the blocks by enough to make or to hide a difference."
     if facts.order.is_sorted:
@@ -190,6 +203,14 @@ def _order_seen(facts: Facts) -> str:
         f"{layout}. Drift within the blocks does not account for the result, "
         "but a change of the machine between two blocks would look like a leak."
     )
+
+
+def _pairs_assumed(facts: Facts) -> str:
+    if facts.pairs_given:
+        return ""
+    if facts.reading.ordered:
+        return "The outputs drift by far more than their noise, so neighbouring runs were taken as pairs. "
+    return "The secrets' lists rise and fall together, so runs at the same place in them were taken as a pair. "
 
 
 def _pairs_seen(facts: Facts) -> str:

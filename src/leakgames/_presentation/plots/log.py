@@ -62,6 +62,7 @@ def outputs(estimate: Estimate, axes: Sequence[Axes] | None = None, *, column: s
     heights = _of_labels(feature) if feature.numbers is None else _of_numbers(feature.numbers)
     _draw_in_order(in_order, estimate, heights)
     _draw_distributions(distributions, estimate, heights)
+    _name_secrets(distributions, stacked=distributions.get_position().x0 < in_order.get_position().x1)
     unit = estimate.reading.units.get(feature.name)
     in_order.set_ylabel(printable(feature.name, 30) + (f" ({unit})" if unit else ""), **LITERAL)
     if heights.labels is not None:
@@ -146,4 +147,12 @@ def _draw_distributions(ax: Axes, estimate: Estimate, heights: _Heights) -> None
     ax.set_xlim(left=0)
     ax.locator_params(axis="x", nbins=4)
     ax.xaxis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
-    legend(ax, title="secret", title_fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), handlelength=1)
+
+
+def _name_secrets(ax: Axes, stacked: bool) -> None:
+    """Where one plot stands above the other, width is short, so the legend goes between them."""
+    common = {"title": "secret", "title_fontsize": "small", "handlelength": 1}
+    if stacked:
+        legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, **common)
+    else:
+        legend(ax, loc="upper left", bbox_to_anchor=(1, 1), **common)

@@ -138,7 +138,7 @@ def _page(estimate: Estimate) -> Page:
     )
     independent = "The runs are independent, and the system behaves in use as it did when measured."
     content: dict[str, list[Any]] = {
-        "Recommendation": opening,
+        "Finding": opening,
         "In pictures": _pictures(estimate),
         "The best attack": [attack, *sections.attack_tables(game, solution)],
         "If the attacker learns which version ran": _if_version_is_seen(estimate),
