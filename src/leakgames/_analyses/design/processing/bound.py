@@ -38,7 +38,7 @@ def priced_gains(problem: Processing, certificate: Certificate) -> Array:
     """
     allowed, fallback = np.isfinite(problem.costs), problem.measure.fallback()
     scores, sizes = np.zeros(problem.costs.shape), np.zeros(problem.costs.shape)
-    for position in np.flatnonzero(certificate["attack"]):
+    for position in np.flatnonzero(certificate["attack"]).tolist():
         joint = certificate["attack"][position] * problem.joints[position]
         gains, magnitudes = _mean_gains(problem, certificate, position)
         scores += joint.T @ (gains + fallback).T

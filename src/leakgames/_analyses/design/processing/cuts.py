@@ -17,6 +17,7 @@ from .terms import Local, Terms
 
 _FIRST_ENTRIES = 500_000  # spent on listing guesses before they are seen to matter
 _RUNNERS_UP = 3
+_FIRST_CHANCE = 0.1  # the most that a new guess starts with; more would upset its cell
 
 
 class Cuts(Terms):
@@ -84,7 +85,7 @@ class Cuts(Terms):
                     if len(better := np.flatnonzero(excess > 1e-14 * columns.sum(axis=1))):
                         self._add(position, shown[better], guesses[better], np.arange(len(better)))
         new = self.cells[len(self.slacks) :]
-        slacks = np.maximum(missed[new], barrier / attack[new // self._width])
+        slacks = np.maximum(missed[new], barrier / (_FIRST_CHANCE * attack[new // self._width]))
         self.slacks, self.duals = np.append(self.slacks, slacks), np.append(self.duals, barrier / slacks)
         return float(self._by_input(missed).max())
 

@@ -60,7 +60,7 @@ class Incumbent:
         table = table / table.sum(axis=1, keepdims=True)
         spent = problem.masses @ (table * np.where(table > 0, problem.extra_costs, 0)).sum(axis=1)
         if not (over := spent > problem.spare).any():
-            return table
+            return np.asarray(table)
         kept = (problem.spare[over] / spent[over]).min()
         return np.asarray(kept * table + (1 - kept) * self.cheapest)
 

@@ -16,7 +16,7 @@ class Pairs:
     """
 
     def __init__(self, problem: Processing):
-        allowed = np.isfinite(problem.extra_costs) & problem.masses.any(axis=0)[:, None]
+        allowed = np.isfinite(problem.extra_costs) & (problem.masses.sum(axis=0) > 0)[:, None]
         allowed[np.arange(len(allowed)), problem.costs.argmin(axis=1)] = True
         require_memory(300 * (len(problem.channels) + 1) * int(allowed.sum()), "a table for this many outputs")
         self.shape, self.inputs = allowed.shape, len(problem.channels)

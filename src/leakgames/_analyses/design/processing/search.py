@@ -20,7 +20,7 @@ from .pairs import Pairs
 from .problem import Processing
 from .terms import Terms
 
-_PATIENCE = 40  # pairs of steps in which the gap has to halve
+_PATIENCE = 40  # rounds in which the gap has to halve
 _DUST = (1e-3, 1e-5, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-14)
 
 
@@ -43,26 +43,34 @@ def _improve(problem: Processing, best: Incumbent, gap: float, clock: Clock) -> 
         terms = Entropy(problem, pairs)
     else:
         terms = Cuts(problem, pairs, chances, barrier, clock)
-    point = Interior(pairs, terms, chances, barrier)
-    gaps, missed = [best.gap], 0.0
     # If the numbers break down, the best table and certificate so far still stand.
-    with (
-        suppress(np.linalg.LinAlgError, FloatingPointError),
-        np.errstate(over="raise", divide="raise", invalid="raise"),
-    ):
-        while best.gap > gap / 4 and (len(gaps) <= _PATIENCE or gaps[-1] < gaps[-_PATIENCE] / 2):
-            for _ in range(2):
-                clock.check()
-                # A point that runs far ahead of the true gap, or of the guesses, gets stuck at a boundary.
-                point.step(max(max(gap, best.gap) / 20 / problem.measure.scale, 3 * missed), clock)
-                missed = terms.learn(pairs.table(point.chances), point.attack, point.barrier)
-            best.offer_table(pairs.table(point.chances))
-            best.offer_certificate(_certificate(problem, pairs, terms, point))
-            gaps.append(best.gap)
+    with suppress(np.linalg.LinAlgError, FloatingPointError), np.errstate(all="raise", under="ignore"):
+        _descend(problem, pairs, terms, Interior(pairs, terms, chances, barrier), best, gap, clock)
     bearable = max(0.9 * gap, 1.01 * best.gap)
     _sweep(best, bearable)
     if isinstance(terms, Cuts) and (corner := corner_table(pairs, terms, best.table, clock)) is not None:
         best.offer_table(corner, 1e-14, bearable - best.gap)
+
+
+def _descend(
+    problem: Processing, pairs: Pairs, terms: Terms, point: Interior, best: Incumbent, gap: float, clock: Clock
+) -> None:
+    gaps, missed = [best.gap], 0.0
+    while best.gap > gap / 4 and _halved(gaps, _PATIENCE):
+        # A point that aims far below the true gap, or below what the listed guesses miss, gets stuck at a boundary.
+        aim = best.gap / problem.measure.scale / (20 if _halved(gaps, 4) else 3)
+        for _ in range(2):
+            clock.check()
+            point.step(max(aim, 3 * missed), clock)
+            missed = terms.learn(pairs.table(point.chances), point.attack, point.barrier)
+        best.offer_table(pairs.table(point.chances))
+        best.offer_certificate(_certificate(problem, pairs, terms, point))
+        gaps.append(best.gap)
+
+
+def _halved(gaps: list[float], rounds: int) -> bool:
+    """Whether the gap has halved in this many rounds, if there have been that many."""
+    return len(gaps) <= rounds or gaps[-1] < gaps[-1 - rounds] / 2
 
 
 def _certificate(problem: Processing, pairs: Pairs, terms: Terms, point: Interior) -> Certificate:

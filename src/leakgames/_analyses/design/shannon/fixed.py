@@ -14,6 +14,7 @@ import numpy as np
 from ...._foundations.numbers import Array
 from ...._foundations.progress import report
 from ...._solving.clock import Clock
+from ..bayes.rounding import rounded_up, stops_within
 from ..padding import Certificate, Found, Padding
 from .buckets import best_buckets
 from .leftover import best_row, moved_up
@@ -31,8 +32,7 @@ def search(padding: Padding, gap: float, clock: Clock) -> Found:
     state = _Search(levels, clock)
     with clock.running():
         state.run(gap * math.log(2) / 2)
-    count = len(levels.objects)
-    return Found(levels.table(np.arange(count), state.shown, np.ones(count)), state.bracket.certificate)
+    return Found(levels.fixed_table(state.shown), state.bracket.certificate)
 
 
 def lower_bound(padding: Padding, certificate: Certificate) -> float:
@@ -56,6 +56,9 @@ class _Search:
 
     def run(self, gap: float) -> None:
         levels, bracket = self._levels, self.bracket
+        # A plain table first, in case the time runs out before a price has been tried.
+        by_level = Padding(levels.sizes, np.arange(len(levels.sizes)), levels.highest, levels.masses, None)
+        self._offer(rounded_up(levels.own, stops_within(by_level, levels.spendable)))
         bracket.narrow(self._at_price, gap if len(levels.sizes) < _MANY_LEVELS else max(gap, _ROUGH_GAP), self._clock)
         if bracket.over is None or self._information - bracket.lower <= gap:
             return

@@ -38,15 +38,26 @@ class Levels:
         """Of the prior."""
         return float(entropies(self.prior).sum())
 
+    @cached_property
+    def _doubt(self) -> float:
+        """How far a cost in floats can be from that in the numbers as given, where a size like 0.1 is not exact."""
+        if self.allowance == math.inf:
+            return 0.0
+        inexact = EPSILON * float(self.masses @ self.sizes) if (self.sizes % 1).any() else 0.0
+        return self.allowance * _MARGIN + inexact
+
     @property
     def spendable(self) -> float:
         """A table whose cost in floats is at most this is within the budget for certain."""
-        return self.allowance * (1 - _MARGIN)
+        return max(self.allowance - self._doubt, 0.0)
 
     @property
     def reachable(self) -> float:
         """A table whose cost in floats is above this is over the budget for certain."""
-        return self.allowance * (1 + _MARGIN)
+        return self.allowance + self._doubt
+
+    def fixed_table(self, shown: Array) -> Table:
+        return self.table(np.arange(len(shown)), shown, np.ones(len(shown)))
 
     def refund(self, price: float) -> float:
         """What the whole allowance comes to at this price."""

@@ -14,6 +14,7 @@ from .levels import Levels
 from .prices import Priced
 
 _MOST_CELLS = 2_000_000  # points times the most in one window
+_SAMPLE = 20_000  # objects
 _FARTHEST = 45.0  # in units of 1 / price; a size this much larger has no chance to speak of
 _NEAR = 5.0  # the same, for a chance that no table can afford to leave out
 
@@ -63,17 +64,17 @@ class Windows:
         chances /= chances.sum(axis=1, keepdims=True)
         tails = np.cumsum(chances[:, ::-1], axis=1)[:, ::-1]
         groups, dust = self.groups[levels.own], max(loss, 1e-15) / len(levels.own)
-        counts = _lengths_above(tails, groups, dust, levels.prior)
-        while counts.sum() > _most_entries(levels):
-            dust *= 4
-            counts = _lengths_above(tails, groups, dust, levels.prior)
+        for stride in 1 + len(groups) // _SAMPLE, 1:  # a sample finds the dust sooner, and all the objects confirm it
+            sample = groups[::stride], levels.prior[::stride]
+            while (counts := _lengths_above(tails, *sample, dust)).mean() * len(groups) > _most_entries(levels):
+                dust *= 4
         rows = np.repeat(np.arange(len(counts)), counts)
         places = np.arange(len(rows)) + (groups * chances.shape[1] - (np.cumsum(counts) - counts))[rows]
         kept = np.cumsum(chances, axis=1)[groups, counts - 1]
         return rows, self.points[self.columns].take(places), chances.take(places) / kept[rows]
 
 
-def _lengths_above(tails: Array, groups: Array, dust: float, prior: Array) -> Array:
+def _lengths_above(tails: Array, groups: Array, prior: Array, dust: float) -> Array:
     """For each object, how many of its row's tails hold more than `dust` of the whole prior; at least one."""
     low, high = np.ones(len(groups), dtype=np.intp), np.full(len(groups), tails.shape[1])
     for _ in range(tails.shape[1].bit_length()):
