@@ -210,7 +210,7 @@ def cliff_targets():
     yield "`dense-500-50-30-30` / `dense-50-50-30-30`", found["time"] / found["few"], "<=", 30
     found = timed("solver.long_fractions", "dense-20-10-10-10")
     ratio = found["time"] / (10 * found["one input's sums"])
-    yield "`dense-20-10-10-10`, exact / mixing its channels once in plain rationals", ratio, "<=", 0.45
+    yield "`dense-20-10-10-10`, exact / mixing its channels once in plain rationals", ratio, "<=", 0.4
     if not WIKIPEDIA.exists():
         return
     for measure in ("shannon", "guessing"):

@@ -1,12 +1,14 @@
 """The one way to make and run HiGHS, so that it leaves no trace in the process and can be stopped.
 
 HiGHS gives each thread that runs it a scheduler, and refuses every later run there that asks for another number of
-threads. So each of our runs gets a thread of its own, which leaves the caller free to notice Ctrl-C as well.
+threads. So our runs get a thread of their own, which leaves the caller free to notice Ctrl-C as well.
 """
 
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from .clock import Clock
@@ -16,6 +18,7 @@ Result = TypeVar("Result")
 _SHORT_RUN = 0.25  # seconds
 
 _thread = threading.local()
+_shared: ContextVar[ThreadPoolExecutor | None] = ContextVar("thread", default=None)
 
 
 def new_highs(**options: bool | int | float | str) -> Any:
@@ -73,14 +76,30 @@ def own_threads(count: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(count, initializer=setattr, initargs=(_thread, "is_ours", True))
 
 
+@contextmanager
+def sharing_thread() -> Iterator[ThreadPoolExecutor]:
+    """Inside, all runs take turns on one thread, since starting one costs as much as a small run."""
+    if pool := _shared.get():
+        yield pool
+        return
+    with own_threads(1) as pool:
+        token = _shared.set(pool)
+        try:
+            yield pool
+        finally:
+            _shared.reset(token)
+
+
 def in_own_thread(work: Callable[[], Result], cancel: Callable[[], None] | None = None) -> Result:
     """What `work` returns. At Ctrl-C, call `cancel` and wait for it. SciPy's `linprog` is HiGHS, and needs this."""
     if _is_pool_thread():
         return work()
-    with own_threads(1) as pool:
+    with sharing_thread() as pool:
+        running = pool.submit(work)
         try:
-            return pool.submit(work).result()
+            return running.result()
         except BaseException:
             if cancel:
                 cancel()
+            wait([running])
             raise

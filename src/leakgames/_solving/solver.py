@@ -24,6 +24,7 @@ from .clock import Clock
 from .exact import make_exact
 from .followers import answer_attacks, as_rules
 from .generation import Generation
+from .highs import sharing_thread
 from .incumbent import Incumbent, plain_attack
 from .masters.rational import solve_exactly
 from .ratios import solve_ratios
@@ -70,6 +71,7 @@ class Solver:
                 return exact
         return rough
 
+    @sharing_thread()
     def _search(self, budget: Fraction | None) -> Certificate:
         kind, rules = self._problem.kind, self._problem.rules
         cheapest = None if budget is None else self._cheapest_within(budget)
