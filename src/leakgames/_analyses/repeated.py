@@ -11,9 +11,8 @@ from .._foundations.numbers import fraction
 from .._games.axes import Axes
 from .._games.channels.base import Channels
 from .._games.channels.repeated import Repeated
-from .._games.data import GameData, Repetition, Runs
+from .._games.data import GameData, Repetition, Runs, read_run_count
 from .._games.game import Game, as_game, data_of
-from .exposure.exposure import read_run_count
 from .exposure.unlimited import class_channels
 
 MOST_RUNS = 16

@@ -5,12 +5,8 @@ import math
 import os
 from typing import Any
 
-from .._files.documents import read_document
-from .._files.formats.prior import load_prior
-from .._files.source import reading
 from .._files.tables.numerals import is_numeral
 from .._foundations.errors import InputError, brief
-from .._foundations.labels import AnyLabels, Labels, require_listable
 
 
 def items(text: str) -> list[str]:
@@ -45,28 +41,15 @@ def runs(text: str) -> Any:
         raise InputError(f"--runs takes a whole number or inf, not {brief(text)}") from None
 
 
+def is_list(text: str) -> bool:
+    return "," in text or "=" in text or is_numeral(text)
+
+
 def prior(text: str | None) -> Any:
     """A list, or else the text itself: a file's name, or a word such as uniform."""
-    listed = text is not None and not os.path.exists(text) and ("," in text or "=" in text or is_numeral(text))
-    return numbers(text, "--prior") if listed and text else text
-
-
-def strategy(text: str, labels: AnyLabels, flag: str, player: str) -> Any:
-    if labels.find(text) is not None:
-        return {text: 1}
-    if text == "uniform":
-        require_listable(labels.size, "actions", "a uniform mix")
-        return [f"1/{labels.size}"] * labels.size
-    if text.lower().endswith(".json") and os.path.exists(text):
-        with reading(text) as file:
-            document = read_document(file)
-        if isinstance(document, dict) and {"certificate", "solution"} & set(document):
-            from .._files.saved import load_solution
-
-            return getattr(load_solution(text), player)
-    if os.path.exists(text) or text.lower().endswith((".json", ".csv", ".txt")):
-        return load_prior(text, Labels(labels)).as_written()
-    return numbers(text, flag) if "," in text or "=" in text or is_numeral(text) else {text: 1}
+    if text and is_list(text) and not os.path.exists(text):
+        return numbers(text, "--prior")
+    return text
 
 
 def columns(pairs: list[str] | None) -> dict[str, list[str]]:

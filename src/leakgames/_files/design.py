@@ -12,7 +12,7 @@ from .._analyses.design.result import Design
 from .._analyses.design.run import Source, check_design, find_design
 from .._analyses.design.terms import read_terms
 from .._analyses.verify import check, verify
-from .._foundations.aliases import ByLabel, Matrix, Numeric
+from .._foundations.aliases import ByLabel, FilePath, Matrix, Numeric
 from .._foundations.channel import Channel
 from .._foundations.measures import MeasureLike
 from .._foundations.numbers import Array
@@ -21,9 +21,9 @@ from .._games.verify import Verdict
 from .._solving.clock import Clock
 from .formats.sizes import read_folder, read_sizes
 from .load import is_table, load, read_prior
-from .source import PathLike, reading
+from .source import reading
 
-DesignSource: TypeAlias = Mapping[Any, Numeric] | Sequence[Numeric] | Array | Channel | Game | PathLike
+DesignSource: TypeAlias = Mapping[Any, Numeric] | Sequence[Numeric] | Array | Channel | Game | FilePath
 
 
 class _Unstated(str):
@@ -35,7 +35,7 @@ _BAYES = _Unstated("bayes")
 
 def design(
     source: DesignSource,
-    prior: ByLabel | PathLike | None = None,
+    prior: ByLabel | FilePath | None = None,
     measure: MeasureLike = _BAYES,
     *,
     budget: Numeric | None = None,
@@ -77,7 +77,7 @@ def design(
     return find_design(held, terms, clock)
 
 
-def verify_design(source: PathLike, result: Design) -> Verdict:
+def verify_design(source: FilePath, result: Design) -> Verdict:
     """`verify` knows designs only once this module is imported, and a command imports no more than it needs."""
     return verify(source, result)
 

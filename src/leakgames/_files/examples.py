@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from .._foundations.aliases import FilePath
 from .._foundations.errors import InputError
-from .source import PathLike
 
 
 class Copied(NamedTuple):
@@ -21,7 +21,7 @@ def examples_folder() -> Path:
     return inside if inside.is_dir() else package.parents[1] / "examples"
 
 
-def copy_examples(folder: PathLike) -> Copied:
+def copy_examples(folder: FilePath) -> Copied:
     copied = Copied(os.fspath(folder), [], [])
     examples = sorted(path for path in examples_folder().iterdir() if path.is_file())
     try:

@@ -2,35 +2,30 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 from collections.abc import Callable
 from pathlib import Path
 
-from .._foundations.aliases import ByLabel
+from .._foundations.aliases import ByLabel, FilePath
 from .._foundations.labels import Labels, read_distribution
 from .._foundations.measures import MeasureLike
 from .._foundations.numbers import Numbers
 from .._games.game import Game, as_game, data_of
-from .formats.arrays import read_npy, read_npz
-from .formats.grid import read_grid
-from .formats.long_table import read_long_table
-from .formats.prior import load_prior
-from .formats.script import read_script
-from .formats.typed_game import read_typed_game
-from .source import PathLike, reading, suffix
-from .tables.roles import find_header
-from .tables.table import ROLES, heading, read_table
+from .source import reading, suffix
 
-_READERS: dict[str, Callable[[Path], Game]] = {
-    ".toml": read_typed_game,
-    ".json": read_typed_game,
-    ".npz": read_npz,
-    ".npy": read_npy,
-    ".py": read_script,
+# For each suffix, a module of `formats` and its reader. Any other file is a table.
+_READERS = {
+    ".toml": ("typed_game", "read_typed_game"),
+    ".json": ("typed_game", "read_typed_game"),
+    ".npz": ("arrays", "read_npz"),
+    ".npy": ("arrays", "read_npy"),
+    ".py": ("script", "read_script"),
 }
+_TABLE_READER = "tabular", "read_tabular"
 
 
-def load(path: PathLike, *, prior: ByLabel | PathLike | None = None, measure: MeasureLike | None = None) -> Game:
+def load(path: FilePath, *, prior: ByLabel | FilePath | None = None, measure: MeasureLike | None = None) -> Game:
     """Read a game from a file. A lone channel is a game with one version and one input.
 
     Args:
@@ -47,24 +42,28 @@ def load(path: PathLike, *, prior: ByLabel | PathLike | None = None, measure: Me
     ('no', 'yes')
     """
     with reading(path) as file:
-        game = _READERS.get(suffix(file), _read_tabular)(file)
+        game = _reader_for(file)(file)
     weights = read_prior(prior, game.secrets) if isinstance(prior, str | os.PathLike) else prior
     if weights is None and measure is None:
         return game
     return as_game(data_of(game).restated(weights, measure))
 
 
-def read_prior(path: PathLike, secrets: Labels) -> Numbers:
+def read_prior(path: FilePath, secrets: Labels) -> Numbers:
     """From a file, or the word "uniform"."""
-    return read_distribution(None, secrets, "the prior") if path == "uniform" else load_prior(path, secrets)
+    from .formats.prior import load_prior
+
+    if path == "uniform":
+        return read_distribution(None, secrets, "the prior")
+    return load_prior(path, secrets)
 
 
 def is_table(path: Path) -> bool:
     return suffix(path) not in _READERS
 
 
-def _read_tabular(path: Path) -> Game:
-    table = read_table(path)
-    header = find_header(table)
-    roles = set(ROLES).intersection(map(heading, header.cells)) if header else set()
-    return read_long_table(table, header) if header and len(roles) > 1 else read_grid(table)
+def _reader_for(path: Path) -> Callable[[Path], Game]:
+    """Only the format that is read is imported, so that a command starts quickly."""
+    module, name = _READERS.get(suffix(path), _TABLE_READER)
+    reader: Callable[[Path], Game] = getattr(importlib.import_module(f".formats.{module}", __package__), name)
+    return reader

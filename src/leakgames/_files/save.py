@@ -7,13 +7,14 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
+from .._foundations.aliases import FilePath
 from .._foundations.display import Displayed
 from .._foundations.errors import InputError
-from .source import PathLike, was_read
+from .source import was_read
 from .writers import as_csv, as_json
 
 
-def save(result: Displayed, path: PathLike) -> None:
+def save(result: Displayed, path: FilePath) -> None:
     """Write a result to a file. A file that this process has read as input is never written over.
 
     Args:
@@ -30,7 +31,7 @@ def save(result: Displayed, path: PathLike) -> None:
     write_file(path, as_json(result) if form == ".json" else as_csv(result))
 
 
-def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+def check_output(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
     """`inputs` are files that are yet to be read."""
     target = Path(path)
     if was_read(target) or (target.exists() and any(os.path.exists(name) and target.samefile(name) for name in inputs)):
@@ -41,7 +42,7 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         raise InputError(f"{os.fspath(path)}: it is a folder or device, not a file")
 
 
-def write_file(path: PathLike, text: str) -> None:
+def write_file(path: FilePath, text: str) -> None:
     check_output(path)
     target = Path(path).resolve()
     try:

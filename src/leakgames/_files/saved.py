@@ -11,6 +11,7 @@ from .._analyses.design.result import Design
 from .._analyses.frontier import Frontier
 from .._analyses.singles import Single
 from .._analyses.verify import solutions_in, verify_as_stated
+from .._foundations.aliases import FilePath
 from .._foundations.errors import InputError, listing
 from .._games.kinds import KINDS
 from .._games.solution import Solution
@@ -20,7 +21,7 @@ from .documents import check_format, fields, read_document
 from .formats import design, saved_solution
 from .formats.saved_solution import of_type, read_float, read_solution, unknown_keys
 from .load import load
-from .source import PathLike, reading
+from .source import reading
 
 
 class Saved(NamedTuple):
@@ -34,10 +35,10 @@ class Shape(NamedTuple):
     marks: Collection[str]  # any of these keys makes a file this shape
     keys: Collection[str]
     read: Callable[[Any], Saved]
-    verify: Callable[[PathLike, Any], Verdict] = lambda path, result: verify_as_stated(load(path), result)
+    verify: Callable[[FilePath, Any], Verdict] = lambda path, result: verify_as_stated(load(path), result)
 
 
-def load_solution(path: PathLike) -> Solution:
+def load_solution(path: FilePath) -> Solution:
     """Read a saved solution. Only its form is checked: use `verify` to check what it says.
 
     Args:
@@ -59,7 +60,7 @@ def load_solution(path: PathLike) -> Solution:
     return solutions[0]
 
 
-def load_design(path: PathLike) -> Design:
+def load_design(path: FilePath) -> Design:
     """Read a saved design. Only its form is checked: use `verify` to check what it says.
 
     Args:
@@ -78,7 +79,7 @@ def load_design(path: PathLike) -> Design:
     return saved.result
 
 
-def verify_file(source: PathLike, path: PathLike) -> Verdict:
+def verify_file(source: FilePath, path: FilePath) -> Verdict:
     shape, saved = _load(path)
     verdict = shape.verify(source, saved.result)
     if saved.flaw:
@@ -88,7 +89,7 @@ def verify_file(source: PathLike, path: PathLike) -> Verdict:
     return verdict
 
 
-def _load(path: PathLike) -> tuple[Shape, Saved]:
+def _load(path: FilePath) -> tuple[Shape, Saved]:
     with reading(path, protect=False) as file:
         document = read_document(file, labels_typed=False)
         check_format(document)

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, TypeAlias
+from typing import IO, TYPE_CHECKING
 
+from .._foundations.aliases import FilePath
 from .._foundations.errors import InputError, brief, located, note
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
-PathLike: TypeAlias = str | os.PathLike[str]
 
 MIB = 1 << 20
 LARGEST_TABLE = 4096 * MIB
@@ -32,7 +32,7 @@ _MARKS = [
 
 
 @contextmanager
-def reading(path: PathLike, protect: bool = True) -> Iterator[Path]:
+def reading(path: FilePath, protect: bool = True) -> Iterator[Path]:
     """Name the file in every error raised inside. A protected file is never written over by this process."""
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"expected the path of a file, not {brief(path)}")

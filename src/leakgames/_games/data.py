@@ -11,7 +11,7 @@ import numpy as np
 from .._foundations.labels import read_distribution
 from .._foundations.measures import read_measure
 from .._foundations.measures.base import Measure
-from .._foundations.numbers import Array, Number, Numbers, fraction, rationals
+from .._foundations.numbers import Array, Number, Numbers, fraction, rationals, whole
 from .axes import Axes
 from .channels.base import Channels
 from .fingerprint import fingerprint
@@ -40,7 +40,15 @@ class Runs(NamedTuple):
         """Completes "The attacker watches ..."."""
         if self.runs == 1:
             return "one run"
-        return f"{'any number of' if self.runs == math.inf else format(self.runs, ',')} runs on one secret"
+        if self.runs == math.inf:
+            return "any number of runs on one secret"
+        return f"{self.runs:,} runs on one secret"
+
+
+def read_run_count(runs: object) -> int | float:
+    if isinstance(runs, float) and runs == math.inf:
+        return math.inf
+    return whole(runs, "a number of runs other than math.inf")
 
 
 class Repetition(NamedTuple):

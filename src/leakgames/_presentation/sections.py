@@ -12,7 +12,8 @@ from .._games.game import as_game
 from .._games.solution import Solution
 from .blocks import counted, printable
 from .pictures import Picture, picture
-from .plots import games, results
+from .plots import games
+from .plots.strategies import MOST_BARS, strategies
 from .strategies import attack_table, guess_table
 from .words import SITUATIONS, scale_of
 
@@ -49,9 +50,9 @@ def game_pictures(game: GameData) -> list[Picture]:
 
 
 def strategies_picture(solution: Solution) -> Picture:
-    bars = sum(min(len(side), results.MOST_BARS + 1) for side in (solution.defender, solution.attacker))
+    bars = sum(min(len(side), MOST_BARS + 1) for side in (solution.defender, solution.attacker))
     caption = "How often to run each version (blue), and how often the best attacker sends each input (orange)."
-    return picture(caption, 0.9 + 0.25 * bars, lambda ax: results.strategies(solution, ax))
+    return picture(caption, 0.9 + 0.25 * bars, lambda ax: strategies(solution, ax))
 
 
 def attack_tables(game: GameData, solution: Solution) -> list[Any]:

@@ -14,7 +14,7 @@ from ..._foundations.labels import Label, position_of
 from ..._foundations.measures.epsilon import Epsilon
 from ..._foundations.numbers import fraction, whole
 from ..._games.channels.base import Mix
-from ..._games.data import GameData
+from ..._games.data import GameData, read_run_count
 from ..._games.defences import MixedDefence, labelled
 from ..._games.game import Game, data_of
 from ..._games.kinds import read_kind
@@ -173,9 +173,3 @@ def _read_runs(runs: object) -> list[int | float]:
     if not found:
         raise InputError("runs is empty; give numbers such as [1, 10, math.inf], or leave it out")
     return sorted(found)
-
-
-def read_run_count(runs: object) -> int | float:
-    if isinstance(runs, float) and runs == math.inf:
-        return math.inf
-    return whole(runs, "a number of runs other than math.inf")

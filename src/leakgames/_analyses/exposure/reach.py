@@ -15,7 +15,7 @@ def within_reach(channels: Channels, draw: Draw, first: Array, work: float) -> A
     count = channels.shape[1]
     most = min(count, int(work // draw.work(channels))) if channels.lazy else count
     if most == count:
-        return np.concatenate([first, np.setdiff1d(np.arange(count), first)])
+        return np.concatenate([first, np.delete(np.arange(count), first)])
     # Evenly spaced inputs would often share a pattern, such as their low bits.
     chooser = random.Random(0)
     others = [chooser.randrange(count) for _ in range(most)]

@@ -6,17 +6,18 @@ from ..._analyses.evaluate import evaluate
 from ..._foundations.errors import InputError
 from ..._games.game import data_of
 from ..._presentation.views import evaluation as view
-from .. import flags, values
+from .. import flags
 from ..command import Answer, Argument, Command
+from ..mixes import strategy
 
 
 def run(given: Namespace) -> Answer:
     if given.max_vulnerability is not None and given.attacker is not None:
         raise InputError("--max-vulnerability does not go with --attacker: one attack's result is no upper bound")
     game, attack = flags.repeated_game(given), None
-    mix = values.strategy(given.mix, data_of(game).single.axes.defender, "--mix", "defender")
+    mix = strategy(given.mix, data_of(game).single.axes.defender, "--mix", "defender")
     if given.attacker is not None:
-        attack = values.strategy(given.attacker, game.attacker, "--attacker", "attacker")
+        attack = strategy(given.attacker, game.attacker, "--attacker", "attacker")
     result = evaluate(game, mix, attacker=attack, **flags.options(given, "kind", "exact"))
     return Answer(result, upper=result.upper)
 

@@ -7,6 +7,7 @@ from ..._foundations.errors import InputError
 from ..._presentation.views import exposure as view
 from .. import flags, values
 from ..command import Answer, Argument, Command
+from ..mixes import strategy
 
 
 def run(given: Namespace) -> Answer:
@@ -14,7 +15,7 @@ def run(given: Namespace) -> Answer:
         raise InputError("--max-vulnerability does not go with --attacker: other inputs may reveal more")
     runs = None if given.runs is None else [values.runs(item) for item in values.items(given.runs)]
     game = flags.single_game(given)
-    mix = values.strategy(given.mix, game.defender, "--mix", "defender")
+    mix = strategy(given.mix, game.defender, "--mix", "defender")
     options = flags.options(given, "attacker", "confidence", "seed")
     result = exposure(game, mix, runs, redraw=not given.no_redraw, **options)
     stopped = [result.status] if result.status == "interrupted" else []

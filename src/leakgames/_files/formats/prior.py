@@ -5,11 +5,12 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..._foundations.aliases import FilePath
 from ..._foundations.errors import InputError, brief, listing, note
 from ..._foundations.labels import Labels, read_distribution
 from ..._foundations.numbers import RESCALED_WITHIN, Numbers, fraction
 from ..documents import read_document
-from ..source import PathLike, reading, suffix
+from ..source import reading, suffix
 from ..tables.numerals import decimal_mark, is_numeral, read_numeral
 from ..tables.table import Row, Table, heading, read_table
 from ..totals import may_name_total
@@ -26,7 +27,7 @@ class _Columns(NamedTuple):
     title: str  # the heading above the numbers
 
 
-def load_prior(path: PathLike, secrets: Labels) -> Numbers:
+def load_prior(path: FilePath, secrets: Labels) -> Numbers:
     with reading(path) as file:
         if suffix(file) in (".json", ".toml"):
             values, title = _from_document(read_document(file)), ""

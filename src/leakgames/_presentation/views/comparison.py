@@ -9,7 +9,7 @@ from ..._foundations.errors import InputError, brief
 from ..._games.solution import Solution
 from ..blocks import Block, Table
 from ..pictures import picture
-from ..plots.results import order
+from ..plots.order import order
 from ..view import Page, page, summary
 from ..words import SITUATIONS, scale_of, threat
 from .solution import solution_page, strategy_rows

@@ -13,8 +13,8 @@ from ..._games.game import data_of
 from .. import sections
 from ..blocks import Block, counted, printable
 from ..pictures import Picture, picture
+from ..plots.interval import interval
 from ..plots.log import outputs
-from ..plots.results import interval
 from ..strategies import attack_table, defence_table
 from ..view import Page, page, summary
 from ..words import scale_of

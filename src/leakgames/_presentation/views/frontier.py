@@ -11,7 +11,7 @@ from ..._games.solution import Solution
 from .. import sections
 from ..blocks import MOST_ROWS, Block, Table, counted, printable
 from ..pictures import picture
-from ..plots import results
+from ..plots.frontier import frontier as draw_frontier
 from ..strategies import heaviest
 from ..view import CHECK, Page, page, summary
 from ..words import STOPPED, cost_heading, cost_text, percent, scale_of, short_unit, threat
@@ -27,7 +27,7 @@ def _summary(frontier: Frontier) -> list[Block]:
 def _page(frontier: Frontier) -> Page:
     game = sections.game_of(frontier[0])
     caption = "The best protection for each cost. The gap between the squares and the line is the gain from mixing."
-    curve = picture(caption, 3.7, lambda ax: results.frontier(frontier, ax))
+    curve = picture(caption, 3.7, lambda ax: draw_frontier(frontier, ax))
     choice = (
         "Choose the most that you can spend, and give it to leakgames solve as --budget. "
         "That gives the whole mix, the best attack on it, and how to draw it."
