@@ -62,6 +62,7 @@ MISLEADING = {
     "count is shuffled": (csv({"count": RANDOM.permutation(SIZE), "secret": CLASS, "output": TIME}), ""),
     "count numbers the blocks": (csv({"count": 50 + BLOCK // 5, "secret": CLASS, "output": TIME}), ""),
     "count of something else": (csv({"count": 2 + THREAD, "secret": CLASS, "output": TIME}), ""),
+    "a header close to a role's": (csv({"attack": "one", "secret": CLASS, "output": TIME}), ""),
     "blank": (csv({"secret": [*CLASS, 0], "output": [*TIME, None]}), ""),
     "metrics": (metrics(), ""),
     "metrics, with columns": (metrics(), "--column secret=name --column output=metric_value --skip-blank"),
@@ -96,6 +97,18 @@ def test_whole_times_that_wander_together(write):
     wander = np.linspace(0, 200, SIZE // 2)
     with pytest.raises(lg.InputError, match=r"--wide$"):
         read(write("log.csv", csv([(times + wander).astype(int) for times in BY_CLASS.values()], False)))
+
+
+def test_coarse_times_in_a_column_for_each_secret(write):
+    with pytest.raises(lg.InputError, match="looks like a measurement"):
+        read(write("log.csv", csv([(times / 10).round().astype(int) for times in BY_CLASS.values()], False)))
+
+
+def test_a_count_beside_rounded_measurements(write):
+    with pytest.raises(lg.InputError, match="count=none"):
+        read(write("log.csv", csv({"secret": CLASS, "output": TIME.round(1), "count": 1000})))
+    tally = pd.DataFrame({"secret": [0, 1] * 5000, "output": np.random.default_rng(1).normal(size=10_000).round(2)})
+    assert read(write("tally.csv", tally.value_counts().to_csv())).counts.sum() == 10_000
 
 
 def test_a_hint_for_columns_in_memory():

@@ -66,10 +66,14 @@ def is_row_number(counts: Array, secrets: Coded, named: bool) -> bool:
 
 
 def is_no_tally(counts: Array, outputs: Array | None, secret_count: int) -> bool:
-    """Many runs never agree in all the decimals of a measurement that no other secret has."""
+    """Many runs never agree in all the decimals of a measurement that no other secret has.
+
+    If the decimals are fewer, and rows often agree, a tally still has rare values that were seen once.
+    """
     if outputs is None or len(counts) < _TALLIED_FROM * secret_count or np.median(counts) <= 1:
         return False
-    return bool((outputs % 1 > 0).mean() > 0.5 and len(np.unique(outputs)) > 0.95 * len(outputs))
+    distinct = 0.95 if counts.min() <= 1 else 0.55  # of the rows. Two secrets with the same values give a half
+    return bool((outputs % 1 > 0).mean() > 0.5 and len(np.unique(outputs)) > distinct * len(outputs))
 
 
 def refuse_two_spellings(role: str, column: Coded, place: Callable[[int], str]) -> None:

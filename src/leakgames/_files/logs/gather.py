@@ -61,7 +61,7 @@ def _require_roles(log: Log, layout: Layout, request: Request) -> None:
     if needs_secret and len(log.names) == 1:
         raise InputError(
             "it has only one column, so nothing says which secret a run had. "
-            "Add a secret column, or give several files, one for each secret."
+            "Add a secret column, with commas between columns, or give several files, one for each secret."
         )
     if missing:
         raise refusal(f"there is no {' column and no '.join(missing)} column.", log, request)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,8 @@ def lay_out(log: Log, request: Request) -> Layout:
         if not request.wide:
             # "pair" is too close to ordinary headers, such as "pairs" and "repair".
             missing = [role for role in open_roles if role not in roles and role != "pair"]
-            refuse_misspelt([log.names[index] for index in free() if index not in filters], missing)
+            headers = [log.names[index] for index in free() if index not in filters]
+            refuse_misspelt(headers, missing, partial(_without_role, request))
     if "secret" not in roles and log.secret is not None and log.secret in free() and _takes_default(log, request):
         roles["secret"], by_default = [log.secret], True
     rest = [index for index in free() if index not in filters]
@@ -84,6 +86,12 @@ def _default_outputs(log: Log, request: Request, rest: list[int], secret_by_defa
 def _refuse_probabilities(names: Sequence[str]) -> None:
     if headed(names, "probability"):
         raise InputError("it has a probability column, so it is a game and not samples. Use solve to read it.")
+
+
+def _without_role(request: Request, role: str) -> str:
+    if role in ("secret", "output"):
+        return f"name yours with --column {role}=NAME."
+    return request.with_columns(**{role: []}).hint()
 
 
 def _refuse_long(names: Sequence[str], request: Request) -> None:

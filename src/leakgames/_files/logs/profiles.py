@@ -180,7 +180,10 @@ def _is_measurement(first: Profile, rivals: list[Profile], informs: bool) -> boo
         return False
     if any(rival.could_be_secret and rival.distinct < first.distinct for rival in rivals):
         return True
-    return first.has_many and (not informs or (not is_numbered and are_alike([first, *rivals])))
+    like_the_others = not is_numbered and are_alike([first, *rivals])
+    if first.has_many:
+        return like_the_others or not informs
+    return like_the_others and not informs
 
 
 def are_alike(profiles: list[Profile]) -> bool:

@@ -1,7 +1,7 @@
 """Which column is which."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from ..._foundations.errors import InputError, brief, listing, note, suggestion
 from .table import ROLES, Row, Table, heading
@@ -50,15 +50,17 @@ def by_header(headers: Sequence[str], roles: Collection[str], taken: Collection[
     return found
 
 
-def refuse_misspelt(unused: Sequence[str], missing: Sequence[str]) -> None:
-    """A misspelt "defender" would otherwise turn two versions into one without a word."""
+def refuse_misspelt(unused: Sequence[str], missing: Sequence[str], mend: Callable[[str], str] | None = None) -> None:
+    """A misspelt "defender" would otherwise turn two versions into one without a word.
+
+    `mend` gives the words for doing without a role.
+    """
     import difflib
 
     for header in unused:
         if close := difflib.get_close_matches(heading(header)[:50], missing, 1, 0.8):
-            raise InputError(
-                f"the column {brief(header)} is unknown. Did you mean {close[0]!r}? If not, give it another name."
-            )
+            otherwise = mend(close[0]) if mend else "give it another name."
+            raise InputError(f"the column {brief(header)} is unknown. Did you mean {close[0]!r}? If not, {otherwise}")
 
 
 def assign(headers: Sequence[str], roles: Collection[str], required: Collection[str]) -> dict[str, list[int]]:
