@@ -22,6 +22,7 @@ _SETTLING = 4  # stages in which the price waits for the shares
 _MOMENTUM = 0.7
 _PAIRS = 500_000  # in a step, roughly
 _MOST_WORK = 2e9  # pairs in all the steps
+_MOST_CELLS = 20_000
 _FEW_OBJECTS = 4000
 
 
@@ -35,7 +36,7 @@ class Stage(NamedTuple):
 
 def stages(padding: Padding, allowance: float, price: float, clock: Clock) -> Iterator[Stage]:
     floors = _floors(padding.prior)
-    cells, pools = _pooled(padding, floors, price, allowance)
+    cells, pools = _pooled(padding, floors, price, allowance, clock)
     ceilings = np.zeros(len(floors))
     np.maximum.at(ceilings, np.searchsorted(floors, pools.heights), pools.peaks)
     ceilings = ceilings[np.searchsorted(floors, pools.heights)]
@@ -94,15 +95,16 @@ def _floors(prior: Array) -> Array:
     return np.array(floors[::-1])
 
 
-def _pooled(padding: Padding, floors: Array, price: float, allowance: float) -> tuple[Array, Pools]:
+def _pooled(padding: Padding, floors: Array, price: float, allowance: float, clock: Clock) -> tuple[Array, Pools]:
     """The finest cells that leave few enough pairs."""
-    count = len(padding.levels)
-    choices = [np.arange(count)]
-    if len(padding.prior) > _FEW_OBJECTS:
-        choices = []
-    coarser = [stops for stops, _ in refinements(padding, np.array([count - 1])) if len(stops) < min(count, 20_000)]
-    for stops in choices + coarser[::-1]:
-        cells = np.append(0, stops[:-1] + 1)
+    count, choices = len(padding.levels), []
+    for stops, _ in refinements(padding, np.array([count - 1])):
+        clock.check()
+        if len(stops) > _MOST_CELLS:
+            break
+        choices.append(np.append(0, stops[:-1] + 1))
+    for cells in reversed(choices):
+        clock.check()
         pools = Pools(padding, cells, floors)
         if pools.reached(np.minimum(pools.heights, 2 * price * pools.masses * allowance), price).sum() <= _PAIRS:
             break

@@ -1,7 +1,8 @@
 """The best random table.
 
 Under a cap alone, one pass finds it. Under a budget, each round finds the best heights on a few stops, and then adds
-the levels that the reaches overload. When none is left, the reaches prove the table best.
+the levels that the reaches overload. When none is left, the reaches prove the table best. A very large problem
+ends sooner, with a gap.
 """
 
 import numpy as np
@@ -20,8 +21,11 @@ from .trimming import trimmed
 
 _PATIENCE = 12  # rounds that do not narrow the gap
 _MANY_OBJECTS = 4000  # with fewer, a round is quicker than trimming its reaches
-_MANY_STOPS = 4000  # rounds grow slow beyond this, so we settle for a gap that is this share of the value:
+# Past so many stops, or so many objects in all the rounds, we settle for a gap that is a small share of the value.
+_MANY_STOPS = 4000
+_MUCH_WORK = 15_000_000
 _GOOD_ENOUGH = 7e-4
+_MOST_STOPS = 20_000  # and past so many, for any gap
 
 
 def search(padding: Padding, tolerance: float, clock: Clock) -> Found:
@@ -42,15 +46,17 @@ def _within_budget(padding: Padding, allowance: float, best: Incumbent, clock: C
     profile = Heights(stops, heights_of(padding, rounded)[stops])
     by_prior = np.argsort(-padding.prior, kind="stable")
     load = max(4 * allowance / best.upper, np.median(np.diff(padding.levels[stops], prepend=padding.levels[0])))
-    highs, stalled = new_solver(), 0
+    highs, stalled, work = new_solver(), 0, 0
     while stalled < _PATIENCE:
         step = Circulation(padding, by_prior, profile).solve(highs, load, best.lower, 1e-3 * best.gap, clock)
         if step is None:
             return
         upper, gap = best.upper, best.gap
         best.offer_table(filled(padding, step.profile))
-        added = _bound_and_price(padding, step, best, stalled)
-        if best.closed or (len(profile.stops) > _MANY_STOPS and best.gap <= _GOOD_ENOUGH * best.upper):
+        added = _bound_and_price(padding, step, best, stalled, clock)
+        work += len(padding.prior)
+        slow = len(profile.stops) > _MANY_STOPS or work > _MUCH_WORK
+        if best.closed or len(profile.stops) > _MOST_STOPS or (slow and best.gap <= _GOOD_ENOUGH * best.upper):
             return
         stalled = 0 if best.gap < 0.99 * gap or step.load > 8 * load else stalled + 1
         load, profile = max(step.load, load / 16), step.profile
@@ -59,7 +65,7 @@ def _within_budget(padding: Padding, allowance: float, best: Incumbent, clock: C
         profile = profile.with_stops(added)
 
 
-def _bound_and_price(padding: Padding, step: Step, best: Incumbent, stalled: int) -> Array:
+def _bound_and_price(padding: Padding, step: Step, best: Incumbent, stalled: int, clock: Clock) -> Array:
     """Offer the bound of a step, and return new stops: the most overloaded level of each gap that deserves one."""
     stops = step.profile.stops
     loads = reach.loads(padding, step.ends)
@@ -70,7 +76,7 @@ def _bound_and_price(padding: Padding, step: Step, best: Incumbent, stalled: int
     wanted = loads[worst] > step.load * (1 + 1e-10)
     ends = step.ends
     if (stalled or len(ends) > _MANY_OBJECTS) and wanted.any() and step.load > 0:
-        ends = trimmed(padding, ends, step.load)
+        ends = trimmed(padding, ends, step.load, clock)
     if len(stops) > _MANY_STOPS / 2 and ends is not step.ends:
         lost = np.add.reduceat(np.bincount(padding.own, padding.prior * (step.ends - ends)), starts)
         wanted &= (lost >= lost.mean()) | (loads[worst] >= np.quantile(loads[worst], 0.9))

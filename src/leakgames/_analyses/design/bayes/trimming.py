@@ -7,6 +7,7 @@ keep their reaches, and unlikely ones get the room that is left.
 import numpy as np
 
 from ...._foundations.numbers import Array
+from ...._solving.clock import Clock
 from ..padding import Padding
 from .arrays import RangeMaxima
 from .reach import loads
@@ -15,11 +16,12 @@ _CLASS_RATIO = 3.0
 _CLASSES = 30
 
 
-def trimmed(padding: Padding, ends: Array, load: float) -> Array:
+def trimmed(padding: Padding, ends: Array, load: float, clock: Clock) -> Array:
     logs = np.log(padding.prior)
     classes = np.minimum((logs.max() - logs) / np.log(_CLASS_RATIO), _CLASSES).astype(int)
     room, ends = np.full(len(padding.levels), load), ends.copy()
     for index in np.flatnonzero(np.bincount(classes)):
+        clock.check()
         members = np.flatnonzero(classes == index)
         part = Padding(padding.levels, padding.own[members], padding.highest[members], padding.prior[members], None)
         ends[members] = _fitted(part, ends[members], room)
