@@ -174,7 +174,7 @@ class Oracle:
         return _candidates(self.channels.best_attacks(mix, self.prior, self.measure), self.attack_count, "attacker")
 
     def linear_terms(self, guesses: Guesses) -> LinearTerms:
-        """The guesses as terms on the channels: each pays its expected gain beyond the floor."""
+        """The guesses as terms on the channels: each pays its expected gain beyond the fallback."""
         if not len(guesses.attacks):
             return LinearTerms(guesses.attacks, guesses.outputs, np.zeros((0, 1), dtype=int), self.zeros(0, 1))
         if self.measure.long_guesses:  # a few at a time, since working out their gains takes several copies

@@ -38,7 +38,10 @@ def in_fractions(
         return mix if cheapest is None else _within_budget(oracle, mix, cheapest, budget)
 
     attack = certificate.attack
-    mix = Mix(attack.mix.actions, rationals(attack.mix.weights)) if kind.attacker_follows else _exact_mix(attack.mix)
+    if kind.attacker_follows:  # its weights are all 1
+        mix = Mix(attack.mix.actions, rationals(attack.mix.weights))
+    else:
+        mix = _exact_mix(attack.mix)
     attack = replace(attack, mix=mix, chances=_rounded_up(attack.chances), prices=rationals(attack.prices))
     attack = replace(attack, chances=attack.chances / np.maximum(chance_totals(attack), 1))
     return Certificate(certificate.defence.with_lotteries(defence_mix), attack)

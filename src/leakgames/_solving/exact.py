@@ -29,7 +29,10 @@ def make_exact(
 ) -> Incumbent:
     """`floats` is the same oracle in floats, and `rough` is its answer. A stop leaves the enclosing block."""
     clock.check()
-    defences = positions(sorted({*rough.mix.actions.tolist(), *(cheapest.actions.tolist() if cheapest else ())}))
+    used = set(rough.mix.actions.tolist())
+    if cheapest:
+        used.update(cheapest.actions.tolist())
+    defences = positions(sorted(used))
     budget, plans = oracle.number(budget or 0), _Plans(oracle)
     for action, guesses in _pure_plans(rough.attack):
         checkpoint()

@@ -93,9 +93,11 @@ class Generation:
             point, settled = solver.solve(master, accuracy / 5, stalls > 0, clock)
             if not settled and restricted.has_every_defence:
                 continue  # checking the program's own rows again is much cheaper than a pass over the game
-            accuracy = accuracy if solver.approximate else gap
+            if not solver.approximate:
+                accuracy = gap
             grown = point is not None and self._reply(tidy(master, point, accuracy / 8), best, accuracy / 8)
-            stalls += settled and not grown and accuracy <= gap
+            if settled and not grown and accuracy <= gap:
+                stalls += 1
             # A rough answer shows the next rows as well as a fine one does, until they are nearly all there.
             if (grown or not settled) and best.gap > nearly_done:
                 accuracy = max(gap, min(accuracy, best.gap / shrink))
@@ -136,7 +138,8 @@ class Generation:
         found = []
         for duals in points:
             attack, lower, better = restricted.price(duals, margin)
-            self._centre = duals if best.lower is None or lower > best.lower else self._centre
+            if best.lower is None or lower > best.lower:
+                self._centre = duals
             best.offer_attack(attack, lower)
             found.append(better)
         return np.unique(np.concatenate(found)) if len(found) > 1 else found[0]

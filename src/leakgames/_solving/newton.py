@@ -31,16 +31,17 @@ def descend(whole: RestrictedMaster, best: Incumbent, gap: float, clock: Clock) 
         local.master.curvature = _curvature(local, weights, playing), weights
         accuracy = max(gap, min(1e-3, best.gap) ** 1.5) / 20
         if (point := interior(local.master, None, accuracy, clock)) is None:
-            return None
+            return
         if local.master.affords(weights):
             best.offer_mix(local.mix(weights), upper)
         attack, lower, better = local.price(point, gap / 8)
         best.offer_attack(attack, lower)
         if best.gap <= gap / 2:
-            return _sweep(local, best, gap)
+            _sweep(local, best, gap)
+            return
         gaps.append(best.gap)
         if step >= _PATIENCE and not gaps[-1] < 0.9 * gaps[-_PATIENCE]:
-            return None
+            return
         if best.upper is not None:
             best.report()
         kept = point.attack > 1e-6
@@ -51,7 +52,6 @@ def descend(whole: RestrictedMaster, best: Incumbent, gap: float, clock: Clock) 
             defences = np.concatenate([defences, better])
             weights = np.concatenate([weights, np.full(len(better), min(1e-2, best.gap) / len(better) / 10)])
             weights = within_budget(whole.afresh(defences).master, weights / weights.sum())
-    return None
 
 
 def _curvature(local: RestrictedMaster, weights: Array, attack: Mix) -> Array:

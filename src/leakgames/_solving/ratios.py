@@ -75,11 +75,18 @@ class _Search:
                 mix = self._step(mix, self.best.upper - gap / 2, gap, interior, clock)
             # Where the best mix makes some outputs vanish, those steps only creep towards it. So bisect as well.
             if round_ >= _ROUNDS_BEFORE_BISECTING and len(self._left) and self.best.gap > gap:
-                floor = max(floor, self.best.lower) if floor < self.best.upper - gap else self.best.lower
-                target, known = (floor + self.best.upper) / 2, len(self._known)
-                self._step(mix, target, gap, simplex, clock)
-                floor = target if self.best.upper > target + gap and len(self._known) == known else floor
-                mix = self.best.mix if np.isin(self.best.mix.actions, self._left).all() else mix
+                floor = self._bisect(mix, floor, gap, clock)
+                if np.isin(self.best.mix.actions, self._left).all():
+                    mix = self.best.mix
+
+    def _bisect(self, mix: Mix, floor: float, gap: float, clock: Clock) -> float:
+        """Aim halfway between the best epsilon and a `floor` that seems out of reach. Returns the next floor."""
+        if floor < self.best.lower or floor >= self.best.upper - gap:
+            floor = self.best.lower
+        target, known = (floor + self.best.upper) / 2, len(self._known)
+        self._step(mix, target, gap, simplex, clock)
+        missed = self.best.upper > target + gap and len(self._known) == known
+        return target if missed else floor
 
     def _state(self) -> tuple[float, int, int]:
         return self.best.upper, len(self._known), len(self._left)

@@ -94,7 +94,9 @@ class RestrictedMaster:
         strong = np.zeros(len(attacks), dtype=bool) if keep is None else np.isin(attacks, keep)
         strong[np.argsort(-values, kind="stable")[:count]] = True
         bar = value + margin
-        strong &= values > (min(bar, 2 * bar - values.max()) if self.looks_ahead else bar)
+        if self.looks_ahead:  # as far below the bar as the best attack is above it
+            bar = min(bar, 2 * bar - values.max())
+        strong &= values > bar
         added = self._add_attacks(attacks[strong])
         if strong.any() and not oracle.visible:
             if batches is None:
@@ -210,7 +212,9 @@ class RestrictedMaster:
         master.gains = np.vstack([master.gains, gains])
         master.cells = np.r_[master.cells, cells]
         master.owners = np.fromiter(self._cells, dtype=int) // outputs
-        self._guesses = Guesses(*map(np.concatenate, zip(self._guesses, new))) if len(self._guesses.attacks) else new
+        if len(self._guesses.attacks):
+            new = Guesses(*map(np.concatenate, zip(self._guesses, new)))
+        self._guesses = new
 
 
 def _support(actions: Array, weights: Array) -> Mix:

@@ -91,7 +91,9 @@ class Shorthand:
                 if guesses is None:
                     guesses = np.empty((len(keys), found.shape[1]), dtype=found.dtype)
                 guesses[rows[among]] = found
-        return attack if guesses is None else replace(attack, guesses=attack.guesses._replace(guesses=guesses))
+        if guesses is None:
+            return attack
+        return replace(attack, guesses=attack.guesses._replace(guesses=guesses))
 
     def _keys(self, columns: Columns) -> Array:
         return np.asarray(columns.channels * self._oracle.channels.shape[3] + columns.outputs)

@@ -48,5 +48,7 @@ def within_budget(master: Master, mix: Array) -> Array:
         return mix
     excess = (master.costs[0] - master.budget) * mix
     over, under = excess[excess > 0].sum(), -excess[excess < 0].sum()
-    shrunk = np.where(excess > 0, mix * under / (over or 1), mix)
-    return np.asarray(shrunk / shrunk.sum()) if over > under and shrunk.any() else mix
+    if over <= under:
+        return mix
+    shrunk = np.where(excess > 0, mix * under / over, mix)
+    return np.asarray(shrunk / shrunk.sum()) if shrunk.any() else mix

@@ -58,7 +58,9 @@ class Bayes(Tries):
     def guesses_for(self, columns: Columns, count: int) -> Array:
         best = largest(columns.joint, count)
         best = best[:, np.minimum(np.arange(count), best.shape[1] - 1)]
-        return (best if columns.secrets is None else np.take_along_axis(columns.secrets, best, axis=1))[:, :, None]
+        if columns.secrets is not None:
+            best = np.take_along_axis(columns.secrets, best, axis=1)
+        return best[:, :, None]
 
 
 class Guessing(Measure):

@@ -65,7 +65,8 @@ class Dense(Channels):
                     chances = self._flat.take(chosen * self._flat.shape[1] + offsets)
                 else:
                     chances = self._array[(chosen, *where)]
-                    chances = chances if self._scales is None else chances * self._scales[(chosen, *where[:2])]
+                    if self._scales is not None:
+                        chances = chances * self._scales[(chosen, *where[:2])]
                 values[part, rows] = np.einsum("dik,ik->di", chances, terms.stakes[rows])
         return values.T
 

@@ -35,7 +35,9 @@ class Differences:
         self.linear = (master.linear + bases) / self.size
         # What matters is the room that the budget leaves, however dear the dearest action is.
         excess = master.costs - master.budget
-        self.cost_size = -excess.min(initial=0) or excess[excess > 0].min(initial=np.abs(excess).max(initial=1))
+        self.cost_size = -excess.min(initial=0)
+        if not self.cost_size:  # no room, so the least excess sets the scale
+            self.cost_size = excess[excess > 0].min(initial=np.abs(excess).max(initial=1))
         scaled = np.minimum(excess / self.cost_size, _DEAREST)
         self.costs = np.where((excess > 0).any(axis=1, keepdims=True), scaled, -1.0)
 

@@ -50,7 +50,9 @@ class _System(Differences):
     def __init__(self, master: Master):
         super().__init__(master)
         self.attacks = len(self.linear)
-        self.curvature = master.curvature and (master.curvature[0] / self.size, master.curvature[1])
+        self.curvature = None
+        if master.curvature:
+            self.curvature = master.curvature[0] / self.size, master.curvature[1]
         ends = np.cumsum([0, len(self.rows), len(self.owners), self.attacks, len(self.costs), self.linear.shape[1]])
         self._parts = [slice(*pair) for pair in itertools.pairwise(ends)]
 
@@ -84,7 +86,8 @@ class _System(Differences):
         mix, attack = np.full(columns, 1 / columns), np.full(self.attacks, 1 / self.attacks)
         scores, cells = self.gains @ mix, np.zeros(len(self.owners))
         np.maximum.at(cells, self.cells, scores)
-        cells += np.abs(scores).mean() + 1e-3 * self.attacks / len(cells) if len(cells) else 0
+        if len(cells):
+            cells += np.abs(scores).mean() + 1e-3 * self.attacks / len(cells)
         values = self.linear @ mix + self.by_attack(cells)
         x = _Variables(mix, cells, values.max() + 0.1 * np.ptp(values) + 1e-2)
         slacks = -self.times(x)

@@ -101,7 +101,9 @@ class Master:
         point = point._replace(prices=np.where(closed, 0, point.prices))
         totals, excess = self.totals(point), (self.costs[closed] - self.budget).sum(axis=0)
         dear = excess > 0
-        price = 0 if dear.all() else ((totals[~dear].min() - totals[dear]) / excess[dear]).max(initial=0)
+        price = 0
+        if not dear.all():
+            price = ((totals[~dear].min() - totals[dear]) / excess[dear]).max(initial=0)
         return point._replace(prices=np.where(closed, price, point.prices))
 
 

@@ -23,7 +23,8 @@ _MAGNIFICATION = 64  # its tolerances are absolute, so larger values are solved 
 
 def simplex(master: Master, start: Point | None, accuracy: float, clock: Clock) -> Point | None:
     """`start` suggests the first basis."""
-    form = Differences(master, start and start.chances + 1e-9 * (master.gains @ start.mix))
+    preference = None if start is None else start.chances + 1e-9 * (master.gains @ start.mix)
+    form = Differences(master, preference)
     highs = _model(form)
     if start is not None:
         _suggest_basis(highs, form, start, master.played(start)[form.rows])
