@@ -122,13 +122,13 @@ def as_budget(oracle: Oracle, cost: Fraction) -> Fraction:
 
 def unlimited_point(game: GameData, problem: Problem, clock: Clock) -> Solution:
     """A solution without a budget also solves the game whose budget is its cost. That budget has no price."""
-    solver = Solver(game, replace(problem, budget=None), clock)
-    free = solver.solve()
-    oracle, certificate = free.problem.oracle(game), free.certificate
+    free = Solver(game, replace(problem, budget=None), clock).solve()
+    problem = replace(problem, exact=free.problem.exact)  # a stopped exact solve may end in floats
+    oracle, certificate = problem.oracle(game), free.certificate
     prices = oracle.zeros(oracle.attack_count if problem.kind.defender_follows else 1)
     certificate = replace(certificate, attack=replace(certificate.attack, prices=prices))
-    budget = as_budget(oracle, expected_cost(oracle, certificate.defence))
-    return solver.finish(replace(free.problem, budget=budget), certificate)
+    problem = replace(problem, budget=as_budget(oracle, expected_cost(oracle, certificate.defence)))
+    return Solver(game, problem, clock).finish(problem, certificate)
 
 
 def _error(points: list[Solution]) -> Fraction:
