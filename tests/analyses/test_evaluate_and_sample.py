@@ -54,5 +54,5 @@ def test_sample_follows_the_mix(kind, attack, share, tmp_path):
 def test_a_follower_needs_the_attack():
     with pytest.raises(lg.InputError, match=r"sample\(attack\)"):
         lg.solve(running(), "VIb").sample()
-    with pytest.raises(lg.InputError, match="unknown attacker action 5"):
+    with pytest.raises(lg.InputError, match="unknown input 5"):
         lg.solve(running(), "VIm").sample(5)

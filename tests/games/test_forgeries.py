@@ -182,7 +182,7 @@ def test_an_unused_mix_cannot_change_the_cost(game, run):
     saved = json.loads(run("solve", game, "--kind", "VIb", "--json")[1])
     assert saved["cost"] < 5
     saved["certificate"]["defender"].append({"actions": [3], "weights": [1.0]})
-    assert "meets no attack" in holds(game, saved | {"cost": 5.0}).reason
+    assert "meets no input" in holds(game, saved | {"cost": 5.0}).reason
 
 
 def test_a_large_offset_gives_the_figures_no_room(tmp_path, run):

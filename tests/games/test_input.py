@@ -50,8 +50,8 @@ def test_refusals(channels, options, message):
         ({"budget": 1}, "needs costs"),
         ({"cost_weight": 1}, "needs costs"),
         ({"rules": [(0, 1)]}, "game VIm"),
-        ({"kind": "VIm", "rules": [(0,)]}, "2 defender actions"),
-        ({"kind": "VIm", "rules": [(0, 7)]}, "unknown defender action"),
+        ({"kind": "VIm", "rules": [(0,)]}, "2 versions"),
+        ({"kind": "VIm", "rules": [(0, 7)]}, "unknown version"),
     ],
 )
 def test_bad_options(options, message):

@@ -56,6 +56,6 @@ def any_prior_factor(game: GameData, solution: Solution) -> float | None:
     kind = solution.problem.kind
     if kind.visible or kind.defender_follows or solution.problem.cost_weight:
         return None
-    if game.measure.name != "bayes" or np.ptp(game.prior.floats):
+    if game.measure.name != "bayes" or not game.prior.all_equal:
         return None
     return math.ceil(float(solution.upper) * len(game.axes.secrets) * 1e4 - 1e-6) / 1e4

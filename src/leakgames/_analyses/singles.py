@@ -35,7 +35,9 @@ def singles(game: GameData, solutions: Iterable[Solution]) -> Singles:
     count, attacks, _, _ = game.axes.shape
     if game.runs.in_plans:  # the same version in every run
         versions = game.single.axes.defender.size
-        defences = np.arange(min(versions, _MOST_SAMPLED)) * ((count - 1) // max(1, versions - 1))
+        # Sequences are numbered in base `versions`, so those of one version are this far apart.
+        spacing = (count - 1) // max(1, versions - 1)
+        defences = np.arange(min(versions, _MOST_SAMPLED)) * spacing
         values, complete = _worst_cases(game, defences), versions <= _MOST_SAMPLED
     elif oracle.channels.lazy and count * attacks > MOST_LAZY_PAYOFFS:
         defences = _sample_of_used(solutions)

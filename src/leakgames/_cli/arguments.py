@@ -17,8 +17,9 @@ _STATUSES = """exit status: 0 done, 1 a check failed, 2 bad input, 3 stopped ear
 
 
 def parse(arguments: list[str]) -> tuple[Command, Namespace]:
-    named = [name for name in NAMES if name in arguments[:1]]
-    top = _parser([command_named(name) for name in named or NAMES])
+    # Only the overall help, and the error for an unknown command, need every command imported.
+    names = [arguments[0]] if arguments and arguments[0] in NAMES else NAMES
+    top = _parser([command_named(name) for name in names])
     given, strays = top.parse_known_args(arguments or ["--help"])
     command = command_named(given.command)
     reasons = {flag.name: reason for lacked, reason in command.lacking for flag in lacked}
@@ -59,7 +60,9 @@ def to_share(arguments: list[str]) -> str:
 def _without_folders(word: str) -> str:
     """A path that leaves the working folder tells of the folders around it."""
     outside = os.path.isabs(word) or ".." in Path(word).parts
-    return Path(os.path.abspath(word)).name if outside and os.path.exists(word) else word
+    if outside and os.path.exists(word):
+        return Path(os.path.abspath(word)).name
+    return word
 
 
 def _parser(commands: list[Command]) -> ArgumentParser:

@@ -41,9 +41,12 @@ BUDGET = Argument("--budget", "the highest expected cost allowed", metavar="B")
 COST_WEIGHT = Argument("--cost-weight", "minimise vulnerability plus W times the cost", metavar="W")
 NOTHING_TO_CHOOSE = [BUDGET, COST_WEIGHT, RULE, TOLERANCE, TIME_LIMIT], "the mix is given, so nothing is chosen"
 
+NO_ADAPTIVE = Argument(
+    "--no-adaptive", "with --runs: the attacker picks all its inputs in advance", action="store_true"
+)
 RUNS = [
     Argument("--runs", "the attacker watches N runs on one secret; inf for any number", default="1", metavar="N"),
-    Argument("--no-adaptive", "with --runs: the attacker picks all its inputs in advance", action="store_true"),
+    NO_ADAPTIVE,
     Argument("--no-redraw", "with --runs: the defender keeps one version throughout", action="store_true"),
 ]
 

@@ -29,7 +29,8 @@ class _OutputLost(Exception):
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
-    (command, given), messages = parse(arguments), Messages()
+    command, given = parse(arguments)
+    messages = Messages()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -82,7 +83,7 @@ def _run(command: Command, given: Namespace, arguments: list[str], messages: Mes
     if answer.failure:
         messages.say(f"failed: {answer.failure}")
         return CHECK_FAILED
-    if limit is not None and answer.upper is not None and not answer.upper <= limit:
+    if limit is not None and answer.upper is not None and not answer.upper <= limit:  # NaN fails too
         messages.say(f"failed: the vulnerability may be as high as {float(answer.upper)!r}, above the limit of {gate}")
         return CHECK_FAILED
     return DONE if _AS_PLANNED.issuperset(answer.statuses) else STOPPED_EARLY

@@ -7,6 +7,7 @@ from .._files.documents import read_document
 from .._files.formats.prior import load_prior
 from .._files.source import reading
 from .._foundations.labels import AnyLabels, Labels, require_listable
+from .._games.channels.base import choices_of
 from . import values
 
 
@@ -14,7 +15,7 @@ def strategy(text: str, labels: AnyLabels, flag: str, player: str) -> Any:
     if labels.find(text) is not None:
         return {text: 1}
     if text == "uniform":
-        require_listable(labels.size, "versions" if player == "defender" else "inputs", "a uniform mix")
+        require_listable(labels.size, choices_of(player), "a uniform mix")
         return [f"1/{labels.size}"] * labels.size
     if _is_saved_solution(text):
         from .._files.saved import load_solution

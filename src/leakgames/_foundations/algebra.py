@@ -63,9 +63,15 @@ def visible_choice(channels: Sequence[ChannelLike], weights: ByLabel | None = No
 
 
 def cascade(first: ChannelLike, second: ChannelLike) -> Channel:
-    """Feed the output of `first` to `second`, and return the channel from end to end.
+    """Feed the output of one channel to another.
 
-    The secrets of `second` are the outputs of `first`. If it has no labels for them, they are matched by position.
+    Args:
+        first: The channel that gets the secret.
+        second: A channel whose secrets are the outputs of `first`. If it has no labels for them, they are matched by
+            position.
+
+    Returns:
+        The channel from end to end.
 
     >>> lg.cascade([[1, 0], [0, 1]], [[0.5, 0.5], [0, 1]]).matrix.tolist()
     [[0.5, 0.5], [0.0, 1.0]]
@@ -78,7 +84,14 @@ def cascade(first: ChannelLike, second: ChannelLike) -> Channel:
 
 
 def parallel(first: ChannelLike, second: ChannelLike) -> Channel:
-    """Run both channels on one secret, independently, and return the channel whose outputs are pairs of theirs.
+    """Run two channels on one secret, independently, and show both outputs.
+
+    Args:
+        first: A `Channel`, or its matrix.
+        second: Another on the same secrets.
+
+    Returns:
+        The channel whose outputs are pairs of theirs.
 
     >>> lg.parallel([[1, 0], [0, 1]], [[0.5, 0.5], [0, 1]]).outputs
     ((0, 0), (0, 1), (1, 0), (1, 1))
@@ -89,7 +102,14 @@ def parallel(first: ChannelLike, second: ChannelLike) -> Channel:
 
 
 def equivalent(first: ChannelLike, second: ChannelLike) -> bool:
-    """Whether two channels on the same secrets leak the same for every prior and measure.
+    """Whether two channels leak the same for every prior and measure.
+
+    Args:
+        first: A `Channel`, or its matrix.
+        second: Another on the same secrets. Its outputs may differ.
+
+    Returns:
+        True if they do, to within rounding.
 
     >>> lg.equivalent([[1, 0], [0, 1]], [[0, 0.5, 0.5], [1, 0, 0]])
     True

@@ -39,7 +39,9 @@ def brief(value: object) -> str:
 
 def listing(items: Iterable[object], most: int = 6) -> str:
     shown = [brief(item) for item in islice(items, most + 1)]
-    return ", ".join([*shown[:most], "..."] if len(shown) > most else shown)
+    if len(shown) > most:
+        shown[most] = "..."
+    return ", ".join(shown)
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:

@@ -1,4 +1,4 @@
-"""Names for secrets, outputs and actions, and numbers given by name."""
+"""Names for secrets, outputs, versions and inputs, and numbers given by name."""
 
 from abc import abstractmethod
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -179,7 +179,7 @@ def read_costs(values: Any, labels: AnyLabels, name: str) -> Numbers:
     """A number for every label, from a sequence or a mapping."""
     if isinstance(values, Numbers):
         return values
-    require_listable(labels.size, "actions", f"giving {name}")
+    require_listable(labels.size, "labels", f"giving {name}")
     return read_numbers(_in_order(values, labels, name, None), lambda at: f"{name}[{brief(labels[at[0]])}]")
 
 

@@ -162,6 +162,10 @@ class Numbers:
     given: Array
     normalised: bool = False
 
+    @property
+    def all_equal(self) -> bool:
+        return bool(self.floats.min() == self.floats.max())
+
     def rationals(self) -> Array:
         exact = rationals(self.given)
         return exact / exact.sum(axis=-1, keepdims=True) if self.normalised else exact

@@ -165,4 +165,4 @@ def labelled(mix: Mix, labels: AnyLabels) -> dict[Any, Any]:
 def _seen(attacks: Labels, attack: Label) -> int:
     if attack is None and attacks.find(None) is None:
         raise InputError("in this kind of game the version depends on the attacker's input, so call sample(attack)")
-    return position_of(attacks, attack, "attacker action")
+    return position_of(attacks, attack, "input")

@@ -12,7 +12,7 @@ from .axes import Axes
 from .channels.base import Channels
 
 
-def fingerprint(axes: Axes, storage: Channels, measure: Measure, vectors: list[Numbers | None]) -> str:
+def fingerprint(axes: Axes, channels: Channels, measure: Measure, vectors: list[Numbers | None]) -> str:
     """Numbers count to single precision: the last bits differ between machines, and the bounds catch what is finer."""
     labels = [list(map(str, axis)) if isinstance(axis, Labels) else [hex(axis.size), str(axis[0])] for axis in axes]
     heading = [labels, measure.as_written(), [vector is None for vector in vectors]]
@@ -20,7 +20,7 @@ def fingerprint(axes: Axes, storage: Channels, measure: Measure, vectors: list[N
     for vector in filter(None, vectors):
         mantissas, exponents = np.frexp(vector.floats + 0.0)
         summary.update(np.ldexp(mantissas.astype("<f4").astype("<f8"), exponents).tobytes())
-    for where, chances in storage.fingerprint_entries():
+    for where, chances in channels.fingerprint_entries():
         places.update(where.astype("<i8").tobytes())
         values.update(chances.astype("<f4").tobytes())
     summary.update(places.digest() + values.digest())

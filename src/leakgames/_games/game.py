@@ -119,6 +119,9 @@ class Game(Displayed):
 
         The other arguments are those of `Game`.
 
+        Returns:
+            The game, whose outputs are all that the program returned.
+
         >>> def size(secret, block, extra):
         ...     return -(-(secret + extra) // block) * block
         >>> lg.Game.from_program(size, secrets=[3, 5], defender=[4, 8], attacker=[0, 1]).outputs
@@ -173,8 +176,8 @@ class Game(Displayed):
         >>> lg.Game([[[[1, 0], [0.5, 0.5]]]]).channel(0, 0).matrix.tolist()
         [[1.0, 0.0], [0.5, 0.5]]
         """
-        defence = position_of(self.defender, defender, "defender action")
-        attack = position_of(self.attacker, attacker, "attacker action")
+        defence = position_of(self.defender, defender, "version")
+        attack = position_of(self.attacker, attacker, "input")
         matrix = np.array(self._data.channels.matrix(defence, attack), float)
         return derived(np.asarray, [Numbers(matrix, matrix, normalised=True)], self.secrets, self.outputs)
 

@@ -44,13 +44,15 @@ KINDS = {
 ORDER = [("II", "I"), ("I", "III"), ("I", "IV"), ("III", "VIb"), ("IV", "VIb")]
 
 _SPELLINGS = {text.lower(): kind for kind in KINDS.values() for text in (kind.name, kind.spelling)}
+_SPELLINGS["vi"] = KINDS["VIb"]
 
 
 def read_kind(kind: object) -> Kind:
     text = str(kind).strip().lower()
-    if found := _SPELLINGS.get("vib" if text == "vi" else text):
-        return found
-    raise InputError(f"unknown kind {brief(kind)}. {suggestion(text, [*KINDS, *(k.spelling for k in KINDS.values())])}")
+    if text not in _SPELLINGS:
+        spellings = [known.spelling for known in KINDS.values()]
+        raise InputError(f"unknown kind {brief(kind)}. {suggestion(text, [*KINDS, *spellings])}")
+    return _SPELLINGS[text]
 
 
 def read_rules(rules: Any, defender: AnyLabels, attacker: AnyLabels) -> Array:
@@ -59,6 +61,6 @@ def read_rules(rules: Any, defender: AnyLabels, attacker: AnyLabels) -> Array:
         raise InputError(f"rules must be a list of one or more rules, not {brief(rules)}")
     for rule in rules:
         if not isinstance(rule, tuple | list | np.ndarray) or len(rule) != attacker.size:
-            raise InputError(f"a rule is a tuple of {attacker.size} defender actions, one an attack, not {brief(rule)}")
-    found = dict.fromkeys(tuple(position_of(defender, d, "defender action in a rule:") for d in rule) for rule in rules)
+            raise InputError(f"a rule is a tuple of {attacker.size} versions, one for each input, not {brief(rule)}")
+    found = dict.fromkeys(tuple(position_of(defender, d, "version in a rule:") for d in rule) for rule in rules)
     return positions(d for rule in found for d in rule).reshape(len(found), -1)

@@ -14,7 +14,7 @@ from .._foundations.long_fractions import added, multiplied, weighted_sums
 from .._foundations.measures.base import Measure
 from .._foundations.measures.epsilon import Epsilon
 from .._foundations.numbers import EPSILON, Array, fraction, positions, rational, rationals
-from .channels.base import Channels, LinearTerms, Mix, every
+from .channels.base import Channels, LinearTerms, Mix, choices_of, every
 from .channels.ruled import Ruled
 
 
@@ -231,5 +231,5 @@ class Oracle:
 def _candidates(found: Any, count: int, player: str) -> Array:
     actions = found if isinstance(found, np.ndarray) else positions(found)
     if not len(actions) or actions.min() < 0 or actions.max() >= count:
-        raise InputError(f"the model's best replies must be one or more positions of {player} actions")
+        raise InputError(f"the model's best replies must be one or more positions of {choices_of(player)}")
     return actions if (actions[1:] > actions[:-1]).all() else np.unique(actions)

@@ -30,6 +30,11 @@ def identity_of(game: GameData | Identity) -> Identity:
     return Identity(game.fingerprint, source, game.prior.as_written(), game.measure.as_written(), game.runs)
 
 
+def name_of_written(measure: Any) -> str:
+    """A file holds a measure as its name, or as {name: its matrix or pairs}."""
+    return measure if isinstance(measure, str) else str(next(iter(measure), ""))
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     game: GameData | Identity  # the game itself until the solution is saved, as a fingerprint reads every channel
@@ -49,8 +54,7 @@ class Problem:
     def measure_name(self) -> str:
         if isinstance(self.game, GameData):
             return self.game.measure.name
-        written = self.game.measure
-        return written if isinstance(written, str) else str(next(iter(written), ""))
+        return name_of_written(self.game.measure)
 
     @property
     def cost_unit(self) -> str | None:

@@ -66,7 +66,7 @@ def _from_mapping(channels: Mapping[Any, Any], labels: dict[str, Any]) -> tuple[
     outputs = _optional_labels(labels["outputs"], "outputs")
     found: dict[tuple[int, int], Channel] = {}
     for (d, a), given in channels.items():
-        pair = position_of(defender, d, "defender action"), position_of(attacker, a, "attacker action")
+        pair = position_of(defender, d, "version"), position_of(attacker, a, "input")
         with located(f"defender={d}, attacker={a}"):
             if pair in found:
                 raise InputError("this pair has two channels")

@@ -19,7 +19,7 @@ def read_defence(game: GameData, mix: Any, kind: Kind, exact: bool) -> Defence:
     if _is_by_leader(mix):
         if not kind.defender_follows:
             raise InputError(
-                f"in game {kind.name} the defender does not see the attack, so give one mix, not one an attack"
+                f"in game {kind.name} the defender does not see the input, so give one mix, not one for each"
             )
         attacks = list(range(inputs.size))
         answers = read_replies(mix, inputs, versions, attacks, "the mix", exact)

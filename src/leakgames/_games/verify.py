@@ -91,7 +91,7 @@ def _are_weights(oracle: Oracle, weights: Array, count: int) -> bool:
 
 def _check_mix(oracle: Oracle, mix: Mix, count: int, name: str) -> None:
     distinct = len(set(mix.actions.tolist())) == len(mix.actions)
-    require(distinct and _within(mix.actions, count), f"{name} repeats an action, or has one that the game lacks")
+    require(distinct and _within(mix.actions, count), f"{name} repeats a label, or has one that the game lacks")
     least = 0 if oracle.exact else 1e-200
     fit = _are_weights(oracle, mix.weights, len(mix.actions)) and (mix.weights > least).all()
     require(fit, f"{name} has a bad weight")
@@ -104,8 +104,8 @@ def _check_defence(game: GameData, oracle: Oracle, problem: Problem, defence: De
     choices = oracle.defence_count
     if isinstance(defence, BehaviouralDefence):
         answers_all = defence.replies.shape == (oracle.attack_count,) and _within(defence.replies, len(defence.answers))
-        require(answers_all, "the defence does not answer every attack")
-        require(len(np.unique(defence.replies)) == len(defence.answers), "the defence has a mix that meets no attack")
+        require(answers_all, "the defence does not answer every input")
+        require(len(np.unique(defence.replies)) == len(defence.answers), "the defence has a mix that meets no input")
     if isinstance(defence, RuleDefence):
         _check_rules(game, problem, defence)
         choices = len(defence.rules)
@@ -138,7 +138,7 @@ def _check_rules(game: GameData, problem: Problem, defence: RuleDefence) -> None
     require(fits and len(set(map(tuple, rules.tolist()))) == len(rules), "the rules repeat, or do not fit the game")
     require(problem.rules is None or np.array_equal(rules, problem.rules), "the defence's rules are not those allowed")
     in_order = list(map(str, defence.attacks)) == list(map(str, game.axes.attacker))
-    require(in_order, "the rules list the attacks in another order")
+    require(in_order, "the rules list the inputs in another order")
 
 
 def _check_attack(oracle: Oracle, problem: Problem, attack: Attack) -> None:
@@ -146,13 +146,15 @@ def _check_attack(oracle: Oracle, problem: Problem, attack: Attack) -> None:
     if problem.kind.attacker_follows:
         answers_all = len(mix.actions) == oracle.defence_count and _within(mix.actions, oracle.attack_count)
         certain = _are_weights(oracle, mix.weights, len(mix.actions)) and (mix.weights == 1).all()
-        require(answers_all and certain, "the attack does not answer every defender action")
+        require(answers_all and certain, "the attack does not answer every version")
     else:
         _check_mix(oracle, mix, oracle.attack_count, "the attacker's mix")
     prices = 0
     if problem.budget is not None:
         prices = oracle.attack_count if problem.kind.defender_follows else 1
-    require(_are_weights(oracle, attack.prices, prices), "the budget's prices are negative, or not one a constraint")
+    require(
+        _are_weights(oracle, attack.prices, prices), "the budget's prices are negative, or not one for each constraint"
+    )
     _check_guesses(oracle, problem, attack)
 
 
@@ -165,7 +167,7 @@ def _check_guesses(oracle: Oracle, problem: Problem, attack: Attack) -> None:
         return
     require(not oracle.visible, f"game {problem.kind.name} takes no guessing rule")
     fits = _within(attacks, oracle.attack_count) and _within(outputs, oracle.channels.shape[3])
-    require(fits, "the guessing rule names an attack or output that the game lacks")
+    require(fits, "the guessing rule names an input or output that the game lacks")
     require(oracle.measure.allows(guesses), f"the guessing rule has a guess that {oracle.measure.name} does not allow")
     most = 1 if oracle.exact else 1 + 32 * EPSILON
     require((chance_totals(attack) <= most).all(), "the guessing rule's chances for one output add up to over 1")

@@ -32,7 +32,10 @@ class Text(NamedTuple):
 def printable(label: object, most: int | None = None) -> str:
     """A label's text with its control codes spelt out, shortened in the middle if need be."""
     text = _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), str(label))
-    return text if most is None or len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+    if most is None or len(text) <= most:
+        return text
+    head, tail = most // 2, (most - 1) // 2
+    return f"{text[:head]}…{text[len(text) - tail :]}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from .._analyses.consequences import if_visible
 from .._foundations.labels import count_text
 from .._games.data import GameData
@@ -99,7 +97,7 @@ def _prior(game: GameData) -> str:
     prior = game.prior.floats
     if game.measure.name == "epsilon":
         return "The prior plays no part in epsilon."
-    if not np.ptp(prior):
+    if game.prior.all_equal:
         return "All secrets are equally likely."
     likeliest = printable(game.axes.secrets[int(prior.argmax())], 60)
     return f"The likeliest secret, {likeliest}, has probability {100 * prior.max():.3g}%."

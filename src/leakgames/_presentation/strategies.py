@@ -19,7 +19,15 @@ def heaviest(mix: dict[Any, Any]) -> list[tuple[Any, Any]]:
 
 
 def follows(strategy: dict[Any, Any]) -> bool:
+    """Whether it has a mix for each of the other player's choices."""
     return isinstance(next(iter(strategy.values())), dict)
+
+
+def mix_in_brief(mix: dict[Any, Any], longest: int) -> str:
+    """Its two likeliest labels, each of at most `longest` characters."""
+    entries = heaviest(mix)
+    text = ", ".join(f"{printable(label, longest)} ({percent(weight)})" for label, weight in entries[:2])
+    return f"{text} and {len(entries) - 2:,} more" if len(entries) > 2 else text
 
 
 def mix_table(title: str, noun: str, mix: dict[Any, Any], name: Callable[[Any], str] = printable) -> Table:
@@ -41,9 +49,8 @@ def reply_table(title: str, nouns: tuple[str, str], replies: dict[Any, Any], pla
             for label, p in heaviest(replies[leader])
         ]
     rest = sum(map(len, replies.values())) - min(len(rows), MOST_ROWS)
-    return Table(
-        title, [*nouns, "probability"], rows[:MOST_ROWS], 2, f"Not shown: {counted(rest, 'more row')}." if rest else ""
-    )
+    left_out = f"Not shown: {counted(rest, 'more row')}." if rest else ""
+    return Table(title, [*nouns, "probability"], rows[:MOST_ROWS], 2, left_out)
 
 
 def named_rules(solution: Solution) -> dict[str, Any] | None:
@@ -83,7 +90,8 @@ def _plan_name(plan: Any, runs: int, adaptive: bool) -> str:
     later = {output: _plan_name(rest, runs - 1, True) for output, rest in plan[1]}
     if len(set(later.values())) == 1:
         return f"{plan[0]}, then {next(iter(later.values()))}"
-    return f"{plan[0]}, then ({'; '.join(f'{rest} after {output}' for output, rest in later.items())})"
+    branches = "; ".join(f"{rest} after {output}" for output, rest in later.items())
+    return f"{plan[0]}, then ({branches})"
 
 
 def guess_table(game: GameData, solution: Solution) -> Table | None:

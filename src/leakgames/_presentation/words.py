@@ -32,7 +32,7 @@ class Scale(NamedTuple):
     outcome: str  # completes "The best attacker ..."
 
     def shown(self, value: Number) -> Any:
-        return self.sign * value + 0
+        return self.sign * value + 0  # adding 0 turns -0.0 into 0.0
 
     def short(self, value: Number) -> str:
         return percent(value) if self.percent else f"{float(self.shown(value)):.4g}{self.unit}"
@@ -106,7 +106,10 @@ def cost_text(cost: Number, unit: str | None) -> str:
 
 
 def cost_heading(noun: str, unit: str | None) -> str:
-    return f"{noun} ({printable(unit, 40).removeprefix('%').strip() or '%'})" if unit else noun
+    if not unit:
+        return noun
+    words = printable(unit, 40).removeprefix("%").strip()
+    return f"{noun} ({words or '%'})"
 
 
 def short_unit(unit: str | None) -> str | None:

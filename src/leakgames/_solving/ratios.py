@@ -37,7 +37,7 @@ class _Stage(NamedTuple):
 
 
 def solve_ratios(oracle: Oracle, only: int | None, gap: float, clock: Clock) -> Incumbent:
-    require_listable(oracle.defence_count, "defender actions", "epsilon")
+    require_listable(oracle.defence_count, "versions", "epsilon")
     search = _Search(oracle, every(oracle.attack_count, "attacker") if only is None else positions([only]))
     with clock.running():
         search.run(gap, clock)

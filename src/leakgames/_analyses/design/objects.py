@@ -39,10 +39,10 @@ def read_objects(source: Any) -> Objects:
         names, source = [name for name, _ in pairs], [size for _, size in pairs]
     given = as_array(source, "the list of sizes", 1)
     labels = read_labels(names, "the list of objects", len(given))
-    return checked(labels, read_numbers(given, lambda at: f"the size of {brief(labels[at[0]])}").floats)
+    return checked_objects(labels, read_numbers(given, lambda at: f"the size of {brief(labels[at[0]])}").floats)
 
 
-def checked(names: Labels, sizes: Array, prior: Numbers | None = None) -> Objects:
+def checked_objects(names: Labels, sizes: Array, prior: Numbers | None = None) -> Objects:
     if sizes.min() < 0:
         raise InputError(f"the size of {brief(names[sizes.argmin()])} is {sizes.min():g}, but cannot be negative")
     if sizes.max() >= _LARGEST_SIZE:

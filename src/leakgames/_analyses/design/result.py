@@ -113,9 +113,7 @@ def figures(task: Task, table: Table, certificate: Certificate) -> Figures:
     value = task.vulnerability(table)
     rounding = task.rounding(value, table)
     upper = min(value + rounding, task.measure.ceiling)
-    without_watching = task.measure.prior_vulnerability(task.prior.floats)
-    assert without_watching is not None
-    lower = max(task.lower_bound(certificate), float(without_watching)) - rounding
+    lower = max(task.lower_bound(certificate), task.prior_vulnerability) - rounding
     cost = task.cost(table)
     if task.terms.budget is not None and cost <= task.terms.budget + task.cost_rounding(table):
         cost = min(cost, float(task.terms.budget))

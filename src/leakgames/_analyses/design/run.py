@@ -121,7 +121,8 @@ def _check_terms(task: Task, table: Table) -> None:
 
 def _proved_text(design: Design, task: Task) -> str:
     terms, form = task.terms, "random" if task.random else "fixed"
-    limits = [f"a {name} of {exact_text(limit)}" for name, limit in _limits(terms) if limit is not None]
+    given = {"budget": terms.budget, "cap": terms.cap}
+    limits = [f"a {name} of {exact_text(limit)}" for name, limit in given.items() if limit is not None]
     looks = "one run" if task.random else "any number of runs on one secret"
     clauses = [
         f"this {form} table gives {design.upper!r} at a cost of {design.cost:.10g}",
@@ -138,7 +139,3 @@ def _proved_text(design: Design, task: Task) -> str:
     if terms.tolerance > TOLERANCE:
         clauses.append(f"where a gap within a tolerance of {terms.tolerance:g} counts as optimal")
     return ", ".join(clauses)
-
-
-def _limits(terms: Terms) -> list[tuple[str, Any]]:
-    return [("budget", terms.budget), ("cap", terms.cap)]

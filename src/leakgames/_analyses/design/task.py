@@ -56,6 +56,12 @@ class Task(ABC):
     def channels(self, table: Table) -> Sequence[Any]:
         """For each input, the sparse channel from the secret to what is shown."""
 
+    @property
+    def prior_vulnerability(self) -> float:
+        value = self.measure.prior_vulnerability(self.prior.floats)
+        assert value is not None  # only epsilon has none, and no design takes it
+        return float(value)
+
     def cost(self, table: Table) -> float:
         return self.mean_cost(table, self.prices(table))
 

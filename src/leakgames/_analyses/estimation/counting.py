@@ -33,7 +33,7 @@ def read_cells(samples: Samples) -> tuple[Axes, Array, Array]:
     if len(present) < math.prod(shape):
         raise InputError(
             f"no rows for {_missing(axes, present)}. "
-            "Measure every secret under every pair of actions, or leave out the rows of what is incomplete."
+            "Measure every secret under every version and input, or leave out the rows of what is incomplete."
         )
     if sizes.max() > _MOST_RUNS_A_CELL:
         raise InputError(f"a cell has {sizes.max():,} runs; the limit is {_MOST_RUNS_A_CELL:,}")

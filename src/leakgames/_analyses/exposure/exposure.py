@@ -13,9 +13,8 @@ from ..._foundations.errors import InputError, brief, listing
 from ..._foundations.labels import Label, position_of
 from ..._foundations.measures.epsilon import Epsilon
 from ..._foundations.numbers import fraction, whole
-from ..._games.channels.base import Mix
 from ..._games.data import GameData, read_run_count
-from ..._games.defences import MixedDefence, labelled
+from ..._games.defences import labelled
 from ..._games.game import Game, data_of
 from ..._games.kinds import read_kind
 from ..._games.strategies import read_defence
@@ -121,10 +120,9 @@ def exposure(
     data = data_of(game)
     _require_suitable(data)
     defence = read_defence(data, mix, read_kind("IV"), exact=True)
-    (typed,) = defence.mixes
-    in_floats = Mix(typed.actions, typed.weights.astype(float))
-    draw: Draw = Fresh(MixedDefence(typed)) if redraw else Kept(in_floats)
-    attack = None if attacker is None else position_of(data.axes.attacker, attacker, "attacker action")
+    (in_floats,) = defence.in_floats().mixes
+    draw: Draw = Fresh(defence) if redraw else Kept(in_floats)
+    attack = None if attacker is None else position_of(data.axes.attacker, attacker, "input")
     level, seed = _read_confidence(confidence), whole(seed, "the seed", least=0)
 
     ledger, clock = Ledger(_read_runs(runs), data.measure.scale), Clock()

@@ -29,7 +29,8 @@ def run(given: Namespace) -> Answer:
         raise InputError(f"--max-vulnerability needs an interval, and the measure {result.game.measure} has none")
     doubts = [entry.message for entry in result.diagnostics if entry.voids_interval]
     failure = f"the interval cannot be relied on. {doubts[0]}" if gated and doubts else None
-    return Answer(result, [result.solution.status], result.interval[1] if result.interval else None, failure)
+    upper = result.interval[1] if result.interval else None
+    return Answer(result, [result.solution.status], upper, failure)
 
 
 def _conditions(texts: list[str]) -> dict[str, list[str]]:

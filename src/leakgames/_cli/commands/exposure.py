@@ -29,7 +29,6 @@ _NO_REDRAW = Argument("--no-redraw", "each secret keeps its first draw of a vers
 _ATTACKER = Argument("--attacker", "the attacker only sends this input, and does not adapt", metavar="INPUT")
 _CONFIDENCE = Argument("--confidence", "that all sampled bounds hold together (default: 0.99)", metavar="C")
 _SEED = Argument("--seed", "for the sampling (default: 0)", type=int, metavar="N")
-_NO_ADAPTIVE = next(flag for flag in flags.RUNS if flag.name == "--no-adaptive")
 
 COMMAND = Command(
     "exposure",
@@ -55,6 +54,6 @@ COMMAND = Command(
         flags.NOTHING_TO_CHOOSE,
         ([flags.KIND], "many runs are defined only for an attacker who never learns which version ran"),
         ([flags.EXACT], "it works in floats; for a few runs of a small game, use evaluate with --runs and --exact"),
-        ([_NO_ADAPTIVE], "give the attacker one input with --attacker, or use evaluate with --runs"),
+        ([flags.NO_ADAPTIVE], "give the attacker one input with --attacker, or use evaluate with --runs"),
     ],
 )

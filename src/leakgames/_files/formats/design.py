@@ -9,9 +9,10 @@ from ..._analyses.design.terms import read_terms
 from ..._foundations.errors import InputError, brief
 from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array, fraction_text
-from ..documents import FORMAT, as_label, fields
+from ..._games.problem import name_of_written
+from ..documents import FORMAT, fields
 from ..writers import json_number
-from .saved_solution import of_type, read_float
+from .saved_solution import of_type, read_float, read_typed_labels
 from .solution import typed_labels
 
 _FIGURES = ["value", "lower", "upper", "cost"]
@@ -48,9 +49,7 @@ def _entry_document(entry: Any) -> Any:
 
 def read_design(document: dict[str, Any]) -> Design:
     fields(document, "the design", KEYS, None)
-    typed = {text: as_label(label, "a label") for text, label in of_type(document["labels"], dict, "labels").items()}
-    if any(str(label) != text for text, label in typed.items()):
-        raise InputError("labels has a label that does not match its text")
+    typed = read_typed_labels(document["labels"], "labels")
     entries = of_type(document["table"], dict, "table").items()
     arrays = of_type(document["certificate"], dict, "certificate").items()
     return Design(
@@ -93,8 +92,7 @@ def _asked(given: dict[str, Any]) -> Asked:
         of_type(given["costs"], list | None, "problem.costs"),
         read_float(given["tolerance"], "problem.tolerance"),
     )
-    name = measure if isinstance(measure, str) else str(next(iter(measure), ""))
-    return Asked(terms, name, given["keyed_by"] == "secret", None)
+    return Asked(terms, name_of_written(measure), given["keyed_by"] == "secret", None)
 
 
 def _array(name: str, numbers: Any) -> Array:

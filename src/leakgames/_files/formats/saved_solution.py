@@ -24,6 +24,7 @@ from ..documents import as_label, check_format, fields
 from .solution import outward
 
 KEYS = ["format", "kind", "status", *FIGURES, "exact", "defender", "attacker", "labels", "problem", "certificate"]
+_COSTS = ("cost", "attack_cost")  # the figures that a game may lack
 _PROBLEM = ["fingerprint", "source", "prior", "measure", *Runs._fields, "budget", "cost_weight", "rules", "tolerance"]
 _CERTIFICATE = ["kind", "figures", "defender", "replies", "rules", "attacks", "attacker", "guesses", "stages", "prices"]
 
@@ -71,6 +72,14 @@ def read_float(value: Any, name: str) -> float:
     return float(fraction(of_type(value, int | float, name), name))
 
 
+def read_typed_labels(value: Any, name: str) -> dict[str, Any]:
+    """The labels that are not text, by their text."""
+    typed = {text: as_label(label, name) for text, label in of_type(value, dict, name).items()}
+    if any(str(label) != text for text, label in typed.items()):
+        raise InputError(f"{name} has a label that does not match its text")
+    return typed
+
+
 def _rational(text: Any, name: str) -> Any:
     from flint import fmpq
 
@@ -83,14 +92,15 @@ def _figures(top: dict[str, Any], exact: Any) -> dict[str, Any]:
     """A number that disagrees with its fraction is no figure at all, which `verify` rejects."""
     figures: dict[str, Any] = {}
     for name in FIGURES:
-        figures[name] = None if top[name] is None and "cost" in name else read_float(top[name], name)
+        absent = top[name] is None and name in _COSTS
+        figures[name] = None if absent else read_float(top[name], name)
     if exact is None:
         if top["exact"] is not None:  # a certificate in floats proves no fraction
             figures["value"] = math.nan
         return figures
     texts = fields(exact, "certificate.figures", FIGURES[1:], None) | {"value": top["exact"]}
     for name, shown in figures.items():
-        if texts[name] is None and "cost" in name:
+        if texts[name] is None and name in _COSTS:
             figures[name] = None if shown is None else math.nan
             continue
         found = plain(_rational(texts[name], f"the exact {name}"))
@@ -183,9 +193,7 @@ class _Names:
     """Labels by their text."""
 
     def __init__(self, typed: Any, name: str):
-        self._typed = {text: as_label(label, name) for text, label in of_type(typed, dict, name).items()}
-        if any(str(label) != text for text, label in self._typed.items()):
-            raise InputError(f"{name} has a label that does not match its text")
+        self._typed = read_typed_labels(typed, name)
         if len(set(self._typed.values())) < len(self._typed):  # 1 and 1.0: one entry of a mix would hide the other
             raise InputError(f"{name} has two labels that are equal")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._analyses.design.objects import Objects, checked
+from ..._analyses.design.objects import Objects, checked_objects
 from ..._foundations.errors import InputError, brief, listing, note
 from ..._foundations.labels import Labels, read_distribution, read_labels
 from ..._foundations.numbers import Array
@@ -59,7 +59,7 @@ def read_folder(folder: Path) -> Objects:
     if not sizes:
         raise InputError("the folder is empty: it has no files to pad")
     names = Labels(sorted(sizes))
-    return checked(names, np.array([sizes[name] for name in names], dtype=float))
+    return checked_objects(names, np.array([sizes[name] for name in names], dtype=float))
 
 
 def _name(path: Path, folder: Path) -> str:
@@ -85,10 +85,10 @@ def read_sizes(path: Path) -> Objects | None:
             names, sizes = Labels(names[:total] + names[total + 1 :]), np.delete(sizes, total)
             weights = None if weights is None else np.delete(weights, total)
     if weights is None:
-        return checked(names, sizes)
+        return checked_objects(names, sizes)
     if not weights.any():
         raise InputError("every weight is 0, so no object is ever fetched")
-    return checked(names, sizes, read_distribution(weights / math.fsum(weights), names, "the weights"))
+    return checked_objects(names, sizes, read_distribution(weights / math.fsum(weights), names, "the weights"))
 
 
 def _roles(cell: str) -> list[str]:

@@ -27,7 +27,8 @@ def read_typed_game(path: Path) -> Game:
     if not isinstance(name := document.get("name"), str | None):
         raise InputError(f"name must be text, not {brief(name)}")
     secrets, outputs = (_labels(document.get(key), key) for key in ("secrets", "outputs"))
-    names: tuple[dict[str, Any], dict[str, Any]] = {}, {}
+    versions: dict[str, Any] = {}  # by their text, so that 1 and "1" are one label
+    inputs: dict[str, Any] = {}
     channels: dict[tuple[Any, Any], Channel] = {}
     for number, entry in enumerate(entries, 1):
         if isinstance(entry, dict) and (strays := [key for key in entry if key in _OPTIONAL]):
@@ -35,11 +36,12 @@ def read_typed_game(path: Path) -> Game:
                 f"channel {number} has the key {strays[0]!r}, which belongs at the top, above the first [[channel]]"
             )
         fields(entry, f"channel {number}", ["rows"], ["defender", "attacker"])
-        labels = (as_label(entry.get(side, 0), f"the {side} of channel {number}") for side in ("defender", "attacker"))
-        d, a = (known.setdefault(str(label), label) for known, label in zip(names, labels))
+        d = as_label(entry.get("defender", 0), f"the defender of channel {number}")
+        a = as_label(entry.get("attacker", 0), f"the attacker of channel {number}")
+        d, a = versions.setdefault(str(d), d), inputs.setdefault(str(a), a)
         with located(f"channel {number} (defender={d}, attacker={a})"):
             if (d, a) in channels:
-                raise InputError("an earlier channel has the same pair of actions")
+                raise InputError("an earlier channel has the same version and input")
             channels[d, a] = Channel(entry["rows"], secrets, outputs)
     costs = {key: document.get(key) for key in _COSTS}
     game = Game(channels, document.get("prior"), document.get("measure", "bayes"), name=name, **costs)
@@ -48,6 +50,8 @@ def read_typed_game(path: Path) -> Game:
 
 
 def _labels(values: Any, name: str) -> Labels | None:
-    if values is not None and not isinstance(values, list):
+    if values is None:
+        return None
+    if not isinstance(values, list):
         raise InputError(f"{name} must be a list of labels, not {brief(values)}")
-    return values if values is None else read_labels([as_label(value, f"each of the {name}") for value in values], name)
+    return read_labels([as_label(value, f"each of the {name}") for value in values], name)

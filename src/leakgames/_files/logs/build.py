@@ -30,7 +30,8 @@ def build_samples(gathered: Gathered, request: Request) -> Samples:
     assert secrets is not None
     checks.refuse_two_spellings("secret", secrets, rows.place)
     for role, column in labels.items():
-        notes += checks.spelling_notes(role, column) if column else []
+        if column is not None:
+            notes += checks.spelling_notes(role, column)
 
     features, units = _features(_outputs(rows, log.headed), reader, request.bins)
     counts = next((reader(field).counts() for field in rows.having("count")), None)

@@ -47,8 +47,7 @@ class CellReader:
         if words.any():
             texts = (str(column.labels[index]) for index in np.flatnonzero(words))
             self._note(f"is numeric but for {listing(texts)}, which count as outputs of their own")
-        if quantities.converted:
-            self._note(f"has several units, and all its numbers were put in {quantities.unit}")
+        self._note_conversion(quantities)
         self.unit = quantities.unit
         return Feature(name, values[column.codes], column)
 
@@ -67,8 +66,7 @@ class CellReader:
         if isinstance(self._column, Measured):
             return self._column.values
         quantities = self._quantities(self._column, counts)
-        if quantities.converted:
-            self._note(f"has several units, and all its numbers were put in {quantities.unit}")
+        self._note_conversion(quantities)
         return np.asarray(quantities.values[self._column.codes])
 
     def _require(self, allowed: Array, role: str, wanted: str) -> None:
@@ -115,6 +113,10 @@ class CellReader:
             f"the column {brief(self._name)} has {listing(column.labels[index] for index in merged)}, which are too "
             "close for their size to be put in bins. Take a common base from its numbers, or use --bins none."
         )
+
+    def _note_conversion(self, quantities: Quantities) -> None:
+        if quantities.converted:
+            self._note(f"has several units, and all its numbers were put in {quantities.unit}")
 
     def _note(self, remark: str) -> None:
         self._notes.append(f"the column {brief(self._name)} {remark}")

@@ -142,8 +142,13 @@ def entries_of(batch: Columns, defence: int) -> Entries:
     )
 
 
+def choices_of(player: str) -> str:
+    """What a player chooses among, as messages call it."""
+    return "versions" if player == "defender" else "inputs"
+
+
 def every(count: int, player: str) -> Array:
-    require_listable(count, f"{player} actions", "this question, for which the model has no best reply of its own,")
+    require_listable(count, choices_of(player), "this question, for which the model has no best reply of its own,")
     return np.arange(count)
 
 

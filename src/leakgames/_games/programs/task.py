@@ -1,5 +1,6 @@
 """Run a program for some rows, in this process, and watch it for chance that `flip` and `choose` did not give it."""
 
+import math
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
@@ -45,7 +46,7 @@ class Task:
         return len(self.defender) * len(self.attacker) * len(self.secrets)
 
     def batches(self) -> Iterator[range]:
-        step = min(10_000, -(-self.size // 128))
+        step = min(10_000, math.ceil(self.size / 128))
         for start in range(0, self.size, step):
             yield range(start, min(start + step, self.size))
 

@@ -11,7 +11,7 @@ from ..._analyses.frontier import Frontier
 from ..._analyses.singles import Single
 from ..blocks import counted, printable
 from ..words import Scale, cost_heading, scale_of, short_unit
-from .style import BLUE, GREY, INK, LITERAL, ORANGE, legend, prepared, remark, value_axis
+from .style import BLUE, GREY, INK, LITERAL, ORANGE, legend, percent_ticks, prepared, remark, value_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,7 @@ def frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
         ax.axhline(scale.shown(problem.data.prior_vulnerability), color=GREY, linestyle=":", gid="without watching")
     ax.set_xlabel(cost_heading("Expected cost", problem.cost_unit), **LITERAL)
     if short_unit(problem.cost_unit):
-        ax.xaxis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
+        percent_ticks(ax.xaxis)
     ax.margins(y=0.1)
     value_axis(ax.yaxis, scale)
     legend(ax)

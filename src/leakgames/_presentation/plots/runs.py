@@ -80,4 +80,5 @@ def _runs_axis(ax: Axes, counts: list[float]) -> None:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter(lambda runs, _: f"{runs:,.0f}" if runs < 1e6 else f"{runs:.0e}")
     else:
-        ax.set_xticks(counts[:: 1 + (len(counts) - 1) // _MOST_TICKS or 1])
+        step = max(1, math.ceil(len(counts) / _MOST_TICKS))
+        ax.set_xticks(counts[::step])

@@ -34,7 +34,11 @@ def strategies(solution: Solution, ax: Axes | None = None) -> Axes:
         ("run", named_rules(solution) or solution.defender, solution.attacker, BLUE),
         ("send", solution.attacker, solution.defender, ORANGE),
     ]:
-        entries = heaviest(own[heaviest(other)[0][0]] if follows(own) else own)
+        mix = own
+        if follows(own):
+            likeliest, _ = heaviest(other)[0]
+            mix = own[likeliest]
+        entries = heaviest(mix)
         bars += [(f"{noun} {label}", float(weight), colour) for label, weight in entries[:MOST_BARS]]
         if rest := entries[MOST_BARS:]:
             bars.append((f"{len(rest):,} others", float(sum(weight for _, weight in rest)), GREY))

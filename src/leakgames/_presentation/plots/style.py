@@ -27,10 +27,14 @@ def name_ticks(axis: Any, labels: Iterable[Any], most: int = 22, **style: Any) -
     axis.set_ticks(range(len(texts)), texts, **LITERAL, **style)
 
 
+def percent_ticks(axis: Any) -> None:
+    axis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
+
+
 def value_axis(axis: Any, scale: Scale) -> Any:
     """Returns the axis's label."""
     if scale.percent:
-        axis.set_major_formatter(lambda value, _: f"{100 * value:.4g}%")
+        percent_ticks(axis)
     return axis.set_label_text(scale.title)
 
 

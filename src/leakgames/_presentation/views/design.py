@@ -10,15 +10,14 @@ from ..._analyses.design.result import Design, row_of
 from ..._analyses.design.run import by_position
 from ..._analyses.design.schemes import yardsticks
 from ..._analyses.design.task import Task
-from ..._analyses.exposure.exposure import ExposurePoint
 from ..._files.formats.design import design_document
 from ..._files.writers import document, inert, rows
 from ..blocks import MOST_ROWS, Block, Table, counted, printable
 from ..pictures import picture
 from ..plots.designs import true_against_shown
-from ..strategies import heaviest
+from ..strategies import mix_in_brief
 from ..view import CHECK, Page, page, summary
-from ..words import STOPPED, Scale, cost_text, percent, scale_of
+from ..words import STOPPED, cost_text, percent, scale_of, span
 
 document.register(Design, design_document)
 
@@ -82,7 +81,8 @@ def _lead(design: Design) -> str:
         verb = "Pad" if problem.terms.costs is None else "Replace"
         opening = f"{verb} the {count} at random by this table, against an attacker who watches one run."
     beside = ""
-    if problem.task and (before := problem.task.measure.prior_vulnerability(problem.task.prior.floats)) is not None:
+    if problem.task:
+        before = problem.task.prior_vulnerability
         beside = f" ({scale.short(before)} without watching)"
         if problem.measure == "shannon":
             beside = f" ({scale.short(before)} without watching, so {max(0, design.value - before):.4g} bits leak)"
@@ -99,17 +99,13 @@ def _looking_again(design: Design) -> list[str]:
     task, scale = design.problem.task, scale_of(design.problem.measure)
     text = "That holds for one look. If each run draws afresh, more looks reveal more"
     if task and (found := more_looks(task, by_position(task, design.table))):
-        sampled = any(point.sampled for point in found.points)
-        figures = [f"{_between(scale, point)} after {point.runs}" for point in found.points]
-        text += f": {', '.join(figures)}{f' (with {percent(found.confidence)} confidence)' if sampled else ''}"
+        figures = [f"{span(scale, point.lower, point.upper)} after {point.runs}" for point in found.points]
+        text += f": {', '.join(figures)}"
+        if any(point.sampled for point in found.points):
+            text += f" (with {percent(found.confidence)} confidence)"
     if not design.problem.by_secret:
         return [f"{text}."]
     return [f"{text}. To prevent that, use a fixed table, or keep each draw for its user and object with a key."]
-
-
-def _between(scale: Scale, point: ExposurePoint) -> str:
-    ends = sorted([point.lower, point.upper], key=scale.shown)
-    return " to ".join(dict.fromkeys(map(scale.short, ends)))
 
 
 def _beside_others(design: Design) -> list[Table]:
@@ -125,7 +121,7 @@ def _beside_others(design: Design) -> list[Table]:
 def _excerpt(design: Design) -> Table:
     task, sizes = design.problem.task, _sizes(design)
     names, which = list(islice(design.table, MOST_ROWS)), "first"
-    if task and task.by_secret and len(design.table) > MOST_ROWS and task.prior.floats.min() < task.prior.floats.max():
+    if task and task.by_secret and len(design.table) > MOST_ROWS and not task.prior.all_equal:
         likeliest = heapq.nlargest(MOST_ROWS, range(len(task.names)), key=task.prior.floats.__getitem__)
         names, which = [task.names[row] for row in likeliest], "likeliest"
     lines = [[printable(name, 40), _shown(design.table[name])] for name in names]
@@ -141,11 +137,7 @@ def _excerpt(design: Design) -> Table:
 
 
 def _shown(entry: Any) -> str:
-    if not isinstance(entry, dict):
-        return str(entry)
-    entries = heaviest(entry)
-    text = ", ".join(f"{printable(shown, 20)} ({percent(chance)})" for shown, chance in entries[:2])
-    return f"{text} and {len(entries) - 2:,} more" if len(entries) > 2 else text
+    return mix_in_brief(entry, 20) if isinstance(entry, dict) else str(entry)
 
 
 def _proof(design: Design) -> str:
@@ -159,15 +151,17 @@ def _proof(design: Design) -> str:
     value = f"the {scale.name} is {scale.full(design.value)}{scale.unit}"
     if design.status == "optimal":
         return f"Proved optimal among {rivals}: {value}, to within {scale.margin(design.upper - design.lower)}."
-    opening = f"{STOPPED[design.status]}, so a" if design.status in STOPPED else "A"
+    opening = "A better table may exist."
+    if design.status in STOPPED:
+        opening = f"{STOPPED[design.status]}, so a better table may exist."
     return (
-        f"{opening} better table may exist. With this one, {value}. "
+        f"{opening} With this one, {value}. "
         f"It is proved that none of the {rivals} does better than {scale.full(design.lower)}{scale.unit}."
     )
 
 
 def _assumptions(task: Task) -> list[str]:
-    uniform = task.prior.floats.min() == task.prior.floats.max()
+    uniform = task.prior.all_equal
     found = [
         "The attacker sees nothing of the secret but what the table shows.",
         "The attacker knows the table, and how likely each secret is.",

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..._analyses.frontier import Frontier
 from ..._analyses.singles import spread_evenly
+from ..._analyses.trade_off import best_single, knee_of, single_value_at
 from ..._files.documents import FORMAT
 from ..._files.writers import document, json_number, rows
 from ..._games.solution import Solution
@@ -12,9 +13,9 @@ from .. import sections
 from ..blocks import MOST_ROWS, Block, Table, counted, printable
 from ..pictures import picture
 from ..plots.frontier import frontier as draw_frontier
-from ..strategies import heaviest
+from ..strategies import mix_in_brief
 from ..view import CHECK, Page, page, summary
-from ..words import STOPPED, cost_heading, cost_text, percent, scale_of, short_unit, threat
+from ..words import STOPPED, cost_heading, cost_text, scale_of, short_unit, threat
 from .solution import strategy_rows
 
 
@@ -72,13 +73,11 @@ def _lead(frontier: Frontier) -> str:
     )
     if len(frontier) == 1:
         return f"{start} Spending more does not help." if frontier.status == "optimal" else start
-    # The corner that gets most of the gain for little of the cost.
-    nearly = last.value + (first.value - last.value) / 10
-    knee = next(point for point in frontier if point.value <= nearly)
+    knee = knee_of(frontier)
     spending = f"At a cost of {cost_text(knee.cost or 0, unit)}, that comes to {scale.short(knee.value)}"
     if knee is not last:
         spending += f", and at {cost_text(last.cost or 0, unit)}, to {scale.short(last.value)}"
-    best = min(frontier.singles, key=lambda single: (round(float(single.value), 9), single.cost))
+    best = best_single(frontier)
     return (
         f"{start} {spending}. The best single version, {printable(best.action, 60)}, "
         f"gives {scale.short(best.value)} at a cost of {cost_text(best.cost or 0, unit)}."
@@ -90,23 +89,20 @@ def _table(frontier: Frontier) -> Table:
     scale, unit = scale_of(problem.measure_name), problem.cost_unit
     for index in spread_evenly(len(frontier), MOST_ROWS):
         point = frontier[index]
-        most = float(point.cost or 0) + 1e-9 * abs(float((point.cost or 0) - (frontier[0].cost or 0)))
-        alone = [single.value for single in frontier.singles if (single.cost or 0) <= most]
+        alone = single_value_at(frontier, point)
         value = scale.full(point.value) if problem.exact else scale.short(point.value)
         cost = cost_text(point.cost or 0, short_unit(unit))
-        lines.append([_mix_in_brief(point), cost, value, scale.short(min(alone)) if alone else "-"])
+        lines.append([_defence_in_brief(point), cost, value, "-" if alone is None else scale.short(alone)])
     rest = len(frontier) - len(lines)
     left_out = f"Not shown: {counted(rest, 'corner')} in between. The JSON and CSV forms have them all." if rest else ""
     headers = ["mix", cost_heading("cost", unit), scale.name, "best single version"]
     return Table("Corners of the curve", headers, lines, 1, left_out)
 
 
-def _mix_in_brief(point: Solution) -> str:
+def _defence_in_brief(point: Solution) -> str:
     if point.problem.kind.defender_follows:
         return "depends on the input"
-    entries = heaviest(point.defender)
-    shown = ", ".join(f"{printable(label, 24)} ({percent(weight)})" for label, weight in entries[:2])
-    return f"{shown} and {len(entries) - 2:,} more" if len(entries) > 2 else shown
+    return mix_in_brief(point.defender, 24)
 
 
 def _error(frontier: Frontier) -> str:

@@ -35,6 +35,6 @@ def password_checker(
     bits = whole(bits, "bits")
     if bits > MOST_BITS:
         raise InputError(
-            f"a checker of {bits} bits has 2^{bits} passwords and as many attacks; the limit is {MOST_BITS} bits"
+            f"a checker of {bits} bits has 2^{bits} passwords and as many inputs; the limit is {MOST_BITS} bits"
         )
     return Game(PasswordChecker(bits, bool(constant_time)), prior, measure, name=f"{bits}-bit password checker")
