@@ -49,3 +49,16 @@ def test_no_command_is_left_out(tmp_path):
     assert {*ARGUMENTS, "verify", "demo", "examples"} == set(NAMES)
     assert "14% of the time" in fresh("demo")
     assert fresh("examples", tmp_path).startswith("Wrote")
+
+
+def test_solving_a_typed_game_imports_no_other_job():
+    script = (
+        "import sys; from leakgames._cli.main import main; main(sys.argv[1:]); print(*sys.modules, file=sys.stderr)"
+    )
+    command = [sys.executable, "-c", script, "solve", ROOT / "examples/running_example.toml"]
+    imported = set(subprocess.run(command, capture_output=True, text=True, check=True).stderr.split())
+    others = ["design", "estimation", "exposure.stages", "frontier"]
+    unneeded = {f"leakgames._analyses.{name}" for name in others}
+    unneeded |= {"leakgames._files.tables.table", "leakgames._games.programs", "scipy", "matplotlib"}
+    assert "leakgames._solving.solve" in imported
+    assert not imported & unneeded

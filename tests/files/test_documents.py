@@ -45,7 +45,7 @@ def test_measures_in_a_file(write):
         ("g.toml", TOML.replace('"1/3", "2/3"]', '"1/3"]'), r"channel 4 \(defender=coin, attacker=1\).*has 2 entries"),
         ("g.toml", TOML.replace('"1/3"', "nan", 1), "secret=0, output=0 is nan"),
         ("g.toml", TOML.rsplit("[[channel]]", 1)[0], "defender=coin, attacker=1 is missing"),
-        ("g.toml", TOML.replace("coin", "product"), "same pair"),
+        ("g.toml", TOML.replace("coin", "product"), "same version and input"),
         ("g.toml", "format = 2\nnew = 1\n" + TOML, "format 2, from a newer leakgames"),
         ("g.toml", "channel = [", "not valid TOML"),
         ("g.toml", "channel = []", "empty"),

@@ -31,14 +31,20 @@ class Model(ABC):
 
     @abstractmethod
     def channel(self, defence: int, attack: int) -> Array:
-        """The matrix (secret, output) for one version and one input."""
+        """The matrix (secret, output) of the version at position `defence`, on the input at position `attack`."""
 
     def cost(self, defence: int) -> float | None:
-        """What a version costs, or None if the versions have no costs."""
+        """What the version at position `defence` costs, or None if the versions have no costs."""
         return None
 
     def best_attacks(self, mix: Mix, prior: Array, measure: Measure) -> Iterable[int]:
-        """Some inputs, among them one that is best against the hidden choice of `mix.actions` by `mix.weights`."""
+        """The positions of some inputs, among them one that is best against a mix.
+
+        Args:
+            mix: The versions at the positions `mix.actions` are drawn unseen, with the probabilities `mix.weights`.
+            prior: The probability of each secret.
+            measure: `measure.values(joint)` is the vulnerability of each row of joint probabilities.
+        """
         return every(_count(self.attacker), "attacker")
 
     def best_defences(self, bets: LinearTerms, price: float) -> Iterable[int]:
@@ -49,7 +55,10 @@ class Model(ABC):
         return every(_count(self.defender), "defender")
 
     def best_visible_defences(self, attack: Mix, prior: Array, measure: Measure, price: float) -> Iterable[int]:
-        """Some versions, among them one for which the expected payoff against `attack` plus `price` · cost is least."""
+        """Some versions, among them one whose expected vulnerability plus `price` · cost is least.
+
+        `attack` is a mix of inputs, and the attacker sees the version. `prior` and `measure` are as in `best_attacks`.
+        """
         return every(_count(self.defender), "defender")
 
 
