@@ -240,7 +240,7 @@ def test_an_interrupt_leaves_the_points_found_so_far():
         ({"runs": []}, "runs is empty"),
         ({"runs": range(1, 10**12)}, "give a spread"),
         ({"attacker": "other"}, "unknown input"),
-        ({"confidence": 99}, "above 0 and below 1"),
+        ({"confidence": 99}, "between 0 and 1"),
         ({"seed": -1}, "the seed"),
         ({"mix": [0.5, 0.6]}, "add up to"),
         ({"mix": {0: [1, 0], 1: [0, 1]}}, "give one mix"),

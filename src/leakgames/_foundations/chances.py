@@ -1,8 +1,16 @@
-"""Chances in words, for the findings of an analysis as well as for the views."""
+"""Chances as users give and read them, for the findings of an analysis as well as for the views."""
 
 import math
 
-from .numbers import Number
+from .errors import InputError
+from .numbers import Number, fraction
+
+
+def read_confidence(given: object) -> float:
+    confidence = float(fraction(given, "the confidence"))
+    if not 0 < confidence < 1:
+        raise InputError(f"the confidence must be between 0 and 1, such as 0.95, not {confidence:g}")
+    return confidence
 
 
 def percent(chance: Number) -> str:

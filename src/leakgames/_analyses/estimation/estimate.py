@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._foundations.errors import InputError
 from ..._foundations.labels import read_distribution, read_labels
 from ..._foundations.leakage import leakage_from
 from ..._foundations.numbers import Array, Numbers, fraction, whole
@@ -30,12 +29,6 @@ from .verdict import Facts, diagnostics, finding, verdict
 
 _ATTACKERS_SHARE = 0.05  # of the test's risk
 _LEAST_P_VALUE = 1e-300
-
-
-def read_confidence(given: object) -> float:
-    if not 0 < (confidence := float(fraction(given, "the confidence"))) < 1:
-        raise InputError(f"the confidence must be between 0 and 1, such as 0.95, not {confidence:g}")
-    return confidence
 
 
 def estimate_samples(

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..._foundations.aliases import Strategy
+from ..._foundations.chances import read_confidence
 from ..._foundations.display import Displayed
 from ..._foundations.errors import InputError, brief, listing
 from ..._foundations.labels import Label, position_of
 from ..._foundations.measures.epsilon import Epsilon
-from ..._foundations.numbers import fraction, whole
+from ..._foundations.numbers import whole
 from ..._games.data import GameData, read_run_count
 from ..._games.defences import labelled
 from ..._games.game import Game, data_of
@@ -123,7 +124,7 @@ def exposure(
     (in_floats,) = defence.in_floats().mixes
     draw: Draw = Fresh(defence) if redraw else Kept(in_floats)
     attack = None if attacker is None else position_of(data.axes.attacker, attacker, "input")
-    level, seed = _read_confidence(confidence), whole(seed, "the seed", least=0)
+    level, seed = read_confidence(confidence), whole(seed, "the seed", least=0)
 
     ledger, clock = Ledger(_read_runs(runs), data.measure.scale), Clock()
     stages = Stages(data.oracle(), in_floats, draw, attack, ledger, WORK)
@@ -149,13 +150,6 @@ def _require_suitable(game: GameData) -> None:
             "exposure does not cover epsilon, which is a worst case over outputs and not an average. For runs that are "
             "drawn afresh, n runs have at most n times the epsilon that evaluate gives."
         )
-
-
-def _read_confidence(confidence: object) -> float:
-    level = float(fraction(confidence, "the confidence"))
-    if not 0 < level < 1:
-        raise InputError(f"the confidence must be above 0 and below 1, such as 0.99, not {level:g}")
-    return level
 
 
 def _read_runs(runs: object) -> list[int | float]:

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from ..._analyses.estimation.binning import read_bins
-from ..._analyses.estimation.estimate import estimate_samples, read_confidence
+from ..._analyses.estimation.estimate import estimate_samples
 from ..._analyses.estimation.result import Estimate
 from ..._analyses.estimation.samples import Samples
 from ..._foundations.aliases import ByLabel, FilePath, Numeric
+from ..._foundations.chances import read_confidence
 from ..._foundations.labels import Label
 from ..._foundations.measures import MeasureLike
 from ..._games.kinds import read_kind
