@@ -105,20 +105,34 @@ def test_a_plain_leak_in_blocks_is_a_leak(secrets, means):
 
 
 @pytest.mark.parametrize("shape", ["times", "labels", "spread", "lists in the other order", "four secrets"])
-def test_drift_that_is_too_slight_to_see_is_seldom_a_leak(shape):
+def test_slight_drift_is_seldom_a_leak(shape):
     def result(seed):
         noise = np.random.default_rng(seed).normal(size=3000)
-        times = noise + 0.3 * TIME
+        times = noise + 0.6 * TIME
         if shape == "lists in the other order":
             return lg.estimate({"a": times[1500:], "b": times[:1500]}, wide=True, bins=2)
-        outputs = {"labels": np.where(times > 0, "slow", "fast"), "spread": noise * (1 + 0.25 * TIME)}.get(shape, times)
+        outputs = {"labels": np.where(times > 0, "slow", "fast"), "spread": noise * (1 + 0.6 * TIME)}.get(shape, times)
         secrets = np.arange(3000) // 750 if shape == "four secrets" else BLOCKS
         return lg.estimate({"secret": secrets, "output": outputs})
 
     differing = [result for result in map(result, range(40)) if result.p_value <= 0.05]
     assert len(differing) >= 28
     assert sum(result.finding == "leak" for result in differing) <= 5
-    assert any("too slight to see" in result.diagnostics[0].message for result in differing)
+
+
+def test_a_slight_slope_counts_only_if_it_runs_the_way_of_the_difference():
+    noise = np.random.default_rng(0).normal(size=1500)
+    noise -= np.polyval(np.polyfit(TIME[:1500], noise, 1), TIME[:1500])
+    block = noise + 0.29 * TIME[:1500]
+    along, against = (lg.estimate({"secret": BLOCKS, "output": np.r_[block, block + step]}) for step in (0.13, -0.13))
+    assert (along.finding, "slight slope" in along.diagnostics[0].message, against.finding) == ("unclear", True, "leak")
+
+
+def test_a_small_shift_in_steady_blocks_is_a_leak():
+    """A tenth of a standard deviation, with 1.5 times the rows that Welch's test needs."""
+    secrets = np.repeat([0, 1], 2355)
+    outputs = (np.random.default_rng(seed).normal(0.1 * secrets) for seed in range(100))
+    assert sum(lg.estimate({"secret": secrets, "output": output}).finding == "leak" for output in outputs) >= 80
 
 
 @pytest.mark.parametrize("aspect", ["spread", "rare path", "parity", "labels", "one of many", "ten runs"])

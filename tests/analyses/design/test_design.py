@@ -329,3 +329,12 @@ def test_bad_tables(text, message, write):
 def test_bad_input(source, options, message):
     with pytest.raises(lg.InputError, match=message):
         lg.design(source, **options)
+
+
+def test_a_bound_survives_a_prior_that_is_rounded_otherwise():
+    chance = np.random.default_rng(0)
+    sizes, prior = np.ceil(chance.lognormal(8, 1, 150)), chance.dirichlet(np.ones(150))
+    design = lg.design(sizes, prior, budget=0.05)
+    terms = replace(design.problem.terms, prior=np.nextafter(prior, chance.integers(2, size=150)))
+    assert "shares" in design.certificate
+    assert lg.verify(sizes, replace(design, problem=design.problem._replace(terms=terms)))

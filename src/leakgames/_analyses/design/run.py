@@ -41,7 +41,7 @@ def find_design(source: Source, terms: Terms, clock: Clock) -> Design:
         terms,
         random=task.random,
         measure=task.measure,
-        prior=None if terms.prior is None else task.prior.floats.tolist(),
+        prior=None if terms.prior is None else task.prior.as_written(),
     )
     return Design(
         table=labelled(task, table),

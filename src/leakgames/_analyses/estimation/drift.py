@@ -39,6 +39,24 @@ def p_of_drift(values: Array, secrets: Array) -> float:
     return min(1.0, p_trend / 0.7, float(chdtrc(freedom, steps)) / 0.15, p_wander / 0.15)
 
 
+def p_of_trend(scores: Array, secrets: Array, ordered: bool) -> float:
+    """The p-value of "the blocks have no slope", against one that runs the way in which they differ.
+
+    Lists that are not `ordered` may have run in any order, so a slope either way counts.
+    """
+    sizes, times = np.maximum(np.bincount(secrets), 1), np.arange(len(scores), dtype=float)
+    means, middles = (np.bincount(secrets, scores) / sizes)[secrets], (np.bincount(secrets, times) / sizes)[secrets]
+    scores, times = scores - means, times - middles
+    spread = math.sqrt((scores @ scores) * (times @ times) / len(scores))
+    if not spread:
+        return 1.0
+    slope = float(scores @ times) / spread
+    if not ordered:
+        return math.erfc(abs(slope) / math.sqrt(2))
+    direction = np.sign((means - means.mean()) @ middles)
+    return math.erfc(direction * slope / math.sqrt(2)) / 2
+
+
 def p_beyond_trend(scores: Array, secrets: Array, ordered: bool) -> float:
     """The p-value of "a straight trend over the rows makes all the difference between the secrets' scores".
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._foundations.numbers import Array
 from .dependence import Evidence
-from .drift import by_secret, jumps, p_beyond_trend, p_of_drift, wanders_from
+from .drift import by_secret, jumps, p_beyond_trend, p_of_drift, p_of_trend, wanders_from
 from .log import Column, Log
 from .pairs import Match
 
@@ -15,14 +15,15 @@ _MOST_ROWS = 100_000
 _MOST_EXAMINED = 32  # tests, from the strongest down
 _STRETCHES = 16
 _UNSHUFFLED_RISK = 1e-4
-_DRIFT_RISK = 0.025  # of doubting a difference on a steady machine
+_DRIFT_RISK = 0.015  # of doubting a difference on a steady machine
+_TREND_RISK = 0.03  # the same, for a slope that runs the way of the difference
 _PLAIN_DRIFT_RISK = 0.001  # the same, where there is no one difference to explain
 
 
 class Order(NamedTuple):
     blocks: bool = False  # the secrets were not measured in shuffled order
     matters: bool = False  # drift could make or hide the difference
-    drifts: bool = False  # that drift was seen. Otherwise the difference is too small to rule it out
+    drifts: bool = False  # that drift is plain. Otherwise it is a slight slope, beside a small difference
     jumps: bool = False  # where the secret changes, by far more than the outputs move within a block
     is_sorted: bool = False  # by output, so that no drift can be seen
 
@@ -42,7 +43,7 @@ def examine_order(log: Log, found: list[Evidence], risk: float) -> Order:
     for entry in significant:
         order = _order_of(log, entry, _DRIFT_RISK)
         if order == Order(blocks=True):  # neither drift nor a jump was seen
-            order = order._replace(matters=not _outweighs_trend(log, entry, risk))
+            order = order._replace(matters=_slope_explains(log, entry, risk))
         if not order.matters:
             break
     return order
@@ -66,13 +67,16 @@ def column_wanders(log: Log, rows: Array, column: Column) -> bool:
     return wanders_from(own, np.diff(own)) and not any(_is_sorted(other, rows, secrets) for other in log.columns)
 
 
-def _outweighs_trend(log: Log, entry: Evidence, risk: float) -> bool:
-    """Whether the difference is more than the steepest drift that could go unseen in the blocks would make."""
+def _slope_explains(log: Log, entry: Evidence, risk: float) -> bool:
+    """Whether the blocks slope the way of the difference, and by enough to make it."""
     if entry.scoring is None:
-        return True
+        return False
     for version in entry.versions:
         rows = log.selection(log.rows_of(version, entry.attack))
-        if p_beyond_trend(entry.scores(rows), log.secrets(rows).astype(np.intp), log.ordered) <= risk:
+        sample = entry.scores(rows), log.secrets(rows).astype(np.intp), log.ordered
+        # Three or more blocks whose means lie on a line are themselves a sign of a slope.
+        sloped = log.shape[2] > 2 or p_of_trend(*sample) <= _TREND_RISK / len(entry.versions)
+        if sloped and p_beyond_trend(*sample) > risk:
             return True
     return False
 

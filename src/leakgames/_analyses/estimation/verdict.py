@@ -192,9 +192,7 @@ def _order_seen(facts: Facts) -> str:
     if not facts.reading.ordered:
         layout = "Each secret has its own list of runs, so they may have been measured one after another"
     if facts.order.matters and not facts.order.drifts:
-        return (
-            f"{layout}. A drift of the machine that is too slight to see within the blocks would make this difference."
-        )
+        return f"{layout}, and a slight slope within the blocks is enough to make this difference."
     if facts.order.matters:
         return f"{layout}, and the outputs drift within the blocks by enough to make or to hide a difference."
     if facts.order.is_sorted:

@@ -35,7 +35,7 @@ class Stage(NamedTuple):
 
 
 def stages(padding: Padding, allowance: float, price: float, clock: Clock) -> Iterator[Stage]:
-    floors = _floors(padding.prior)
+    floors = _floors(padding.prior) * (1 - 1e-12)  # so that the pools stay if a prior is rounded otherwise in a check
     cells, pools = _pooled(padding, floors, price, allowance, clock)
     ceilings = np.zeros(len(floors))
     np.maximum.at(ceilings, np.searchsorted(floors, pools.heights), pools.peaks)
