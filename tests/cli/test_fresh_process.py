@@ -62,3 +62,11 @@ def test_solving_a_typed_game_imports_no_other_job():
     unneeded |= {"leakgames._files.tables.table", "leakgames._games.programs", "scipy", "matplotlib"}
     assert "leakgames._solving.solve" in imported
     assert not imported & unneeded
+
+
+def test_a_game_file_may_lie_beside_files_named_like_pythons_own(write):
+    for name in ("secrets.py", "hmac.py", "array.py"):
+        write(name, "raise RuntimeError('the wrong module')")
+    program = "lambda secret, version, sent: secret"
+    text = f"import leakgames as lg\ngame = lg.Game.from_program({program}, secrets=[0, 1], defender=[0], attacker=[0])"
+    assert "100% of the time" in fresh("solve", write("game.py", text))

@@ -1,5 +1,6 @@
 """A Python file that defines `game`. Reading it runs it."""
 
+import importlib
 import runpy
 import sys
 from collections.abc import Iterator
@@ -9,6 +10,9 @@ from pathlib import Path
 from ..._foundations.errors import InputError, brief, failure
 from ..._games.game import Game
 from ..._games.programs.prints import all_prints_diverted
+
+# We import these while the file runs, when a neighbour such as secrets.py would stand in for Python's own module.
+_NEEDED_LATER = ("array", "hmac", "secrets")
 
 
 def read_script(path: Path) -> Game:
@@ -34,6 +38,8 @@ def _importing_from(folder: Path) -> Iterator[None]:
 
     They are forgotten afterwards. Otherwise a game file in another folder would get them in place of its own.
     """
+    for name in _NEEDED_LATER:
+        importlib.import_module(name)
     importable = any(Path(entry).resolve() == folder for entry in sys.path)
     before = set(sys.modules)
     sys.path.insert(0, str(folder))
