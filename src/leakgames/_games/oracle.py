@@ -65,6 +65,11 @@ class Oracle:
     def has_costs(self) -> bool:
         return self.costs is not None or self.channels.cost(0) is not None
 
+    @property
+    def prior_vulnerability(self) -> float:
+        """Epsilon has none, but is 0 where nothing is seen."""
+        return float(self.measure.prior_vulnerability(self.prior) or 0)
+
     @cached_property
     def fallback_gain(self) -> Any:
         """What the attacker gains where a guessing rule is silent."""

@@ -35,7 +35,7 @@ def in_fractions(
 
     def defence_mix(mix: Mix) -> Mix:
         mix = _exact_mix(mix)
-        return mix if cheapest is None else _within_budget(oracle, mix, cheapest, budget)
+        return mix if cheapest is None else _moved_within_budget(oracle, mix, cheapest, budget)
 
     attack = certificate.attack
     if kind.attacker_follows:  # its weights are all 1
@@ -67,7 +67,7 @@ def _exact_mix(mix: Mix) -> Mix:
     return Mix(mix.actions, weights / weights.sum())
 
 
-def _within_budget(oracle: Oracle, mix: Mix, cheapest: Mix, budget: Any) -> Mix:
+def _moved_within_budget(oracle: Oracle, mix: Mix, cheapest: Mix, budget: Any) -> Mix:
     """Move towards the cheapest mix until no row of costs is over the budget."""
     costs, least = (oracle.costs_of(own.actions) @ own.weights for own in (mix, cheapest))
     over = costs > budget

@@ -11,7 +11,7 @@ from .clock import Clock
 from .incumbent import Incumbent
 from .masters.interior import interior
 from .restricted import RestrictedMaster
-from .tidy import within_budget, without_dust
+from .tidy import shrunk_to_budget, without_dust
 
 _MOST_STEPS = 200
 _PATIENCE = 12  # steps in which the gap does not shrink by a tenth, before cuts take over
@@ -23,7 +23,7 @@ def descend(whole: RestrictedMaster, best: Incumbent, gap: float, clock: Clock) 
     The tangents are guesses like any other, so the step's duals are a certificate.
     """
     defences, gaps = whole.defences, []
-    weights = within_budget(whole.master, np.full(len(defences), 1 / len(defences)))
+    weights = shrunk_to_budget(whole.master, np.full(len(defences), 1 / len(defences)))
     playing = best.attack.mix._replace(weights=np.ones(1))
     for step in range(_MOST_STEPS):
         local = whole.afresh(defences)
@@ -46,12 +46,12 @@ def descend(whole: RestrictedMaster, best: Incumbent, gap: float, clock: Clock) 
             best.report()
         kept = point.attack > 1e-6
         playing = Mix(local.attacks[kept], point.attack[kept])
-        weights = _line_search(local, weights, within_budget(local.master, point.mix), upper + gap / 100, best.gap)
+        weights = _line_search(local, weights, shrunk_to_budget(local.master, point.mix), upper + gap / 100, best.gap)
         if len(better):
             # A new action starts with a little weight, as the slope at zero can be infinite.
             defences = np.concatenate([defences, better])
             weights = np.concatenate([weights, np.full(len(better), min(1e-2, best.gap) / len(better) / 10)])
-            weights = within_budget(whole.afresh(defences).master, weights / weights.sum())
+            weights = shrunk_to_budget(whole.afresh(defences).master, weights / weights.sum())
 
 
 def _curvature(local: RestrictedMaster, weights: Array, attack: Mix) -> Array:

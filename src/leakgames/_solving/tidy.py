@@ -13,8 +13,8 @@ DUST = (1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
 def tidy(master: Master, point: Point, margin: float) -> Point:
     """Drop the smallest weights: as many as can go while each bound moves by no more than `margin`."""
     if all(((weights == 0) | (weights > DUST[0])).all() for weights in point[:3]):
-        return point._replace(mix=within_budget(master, point.mix))
-    mix = without_dust(master, point.mix, master.value, master.value(within_budget(master, point.mix)) + margin)
+        return point._replace(mix=shrunk_to_budget(master, point.mix))
+    mix = without_dust(master, point.mix, master.value, master.value(shrunk_to_budget(master, point.mix)) + margin)
     lower, shares = master.totals(point).min(), np.bincount(master.cells, point.chances)[master.cells]
     for dust in DUST:
         chances = np.where(point.chances > dust, point.chances, 0)
@@ -29,12 +29,12 @@ def tidy(master: Master, point: Point, margin: float) -> Point:
 
 def without_dust(master: Master, mix: Array, value: Callable[[Array], float], ceiling: float) -> Array:
     for dust in DUST:
-        swept = within_budget(master, _above(mix, dust))
+        swept = shrunk_to_budget(master, _above(mix, dust))
         affordable = master.affords(swept)
         if affordable and (np.count_nonzero(swept) == np.count_nonzero(mix) or value(swept) <= ceiling):
             return swept
     # What is left is dust that the budget needs, or so small that only the bounds can tell whether it mattered.
-    return swept if affordable else within_budget(master, mix)
+    return swept if affordable else shrunk_to_budget(master, mix)
 
 
 def _above(weights: Array, dust: float) -> Array:
@@ -42,7 +42,7 @@ def _above(weights: Array, dust: float) -> Array:
     return np.asarray(kept / kept.sum())
 
 
-def within_budget(master: Master, mix: Array) -> Array:
+def shrunk_to_budget(master: Master, mix: Array) -> Array:
     """Shrink the weights of the dear actions until the mix meets a single budget, which a master does only nearly."""
     if len(master.costs) != 1:
         return mix

@@ -10,7 +10,7 @@ from ..._foundations.measures.base import Measure
 from ..._foundations.numbers import Array
 from ..._games.solution import Solution
 from .interval import Challenger, Play, run_weights
-from .learners import Beliefs, Learner, Lesson, learners, lookup
+from .learners import Beliefs, Learner, TrainingRows, learners, lookup
 from .log import Log
 from .splitting import Split, some_runs
 
@@ -24,18 +24,18 @@ def challenger(
     log: Log, solution: Solution, measure: Measure, split: Split, random: np.random.Generator
 ) -> Challenger | None:
     """There is no challenger if none seems better than the attacker who sees the bins."""
-    arena, trial = _Arena(log, solution, measure), split.trial
+    scorer, trial = _Scorer(log, solution, measure), split.trial
     most = min(_MOST_RUNS, _MOST_BELIEFS // log.shape[2])
-    used = arena.uses(trial.items)
+    used = scorer.uses(trial.items)
     rows = random.permutation(some_runs(trial.items[used], trial.counts[used], most, random))
-    if len(rows) < _LEAST_RUNS_A_CELL * np.count_nonzero(arena.mixes) * np.count_nonzero(log.prior):
+    if len(rows) < _LEAST_RUNS_A_CELL * np.count_nonzero(scorer.mixes) * np.count_nonzero(log.prior):
         return None
     learning, checking = _alternate(rows, log.cells[rows])
 
     def rehearse(learner: Learner) -> tuple[Play, Array]:
-        gains, sizes = arena.gains(learner(arena.lesson(learning)), checking)
-        weights = arena.best_attack(gains)
-        return arena.play(gains, sizes, weights), weights
+        gains, sizes = scorer.gains(learner(scorer.training_rows(learning)), checking)
+        weights = scorer.best_attack(gains)
+        return scorer.play(gains, sizes, weights), weights
 
     to_beat, _ = rehearse(partial(lookup, [split.outputs.take]))
     rehearsals = [(words, learner, *rehearse(learner)) for words, learner in learners(log, rows)]
@@ -44,8 +44,8 @@ def challenger(
     if lead <= error:
         return None
     judged = split.held_out_rows
-    judged = random.permutation(judged[arena.uses(judged) & (weights.ravel() > 0)[arena.channels(judged)]])[:most]
-    play = arena.play(*arena.gains(learner(arena.lesson(rows)), judged), weights)
+    judged = random.permutation(judged[scorer.uses(judged) & (weights.ravel() > 0)[scorer.channels(judged)]])[:most]
+    play = scorer.play(*scorer.gains(learner(scorer.training_rows(rows)), judged), weights)
     return Challenger(words, play, lead > _CLEAR_LEAD * error)
 
 
@@ -56,7 +56,7 @@ def _alternate(rows: Array, cells: Array) -> tuple[Array, Array]:
     return rows[first], rows[~first]
 
 
-class _Arena:
+class _Scorer:
     """The chosen defence, against which any learner can be scored."""
 
     def __init__(self, log: Log, solution: Solution, measure: Measure):
@@ -76,9 +76,9 @@ class _Arena:
     def uses(self, rows: Array) -> Array:
         return np.asarray(self.cell_weights[self.log.cells[rows]] > 0)
 
-    def lesson(self, rows: Array) -> Lesson:
+    def training_rows(self, rows: Array) -> TrainingRows:
         cells = self.log.cells[rows]
-        return Lesson(self.log, rows, self.cell_weights[cells] / np.bincount(cells)[cells], self.situations)
+        return TrainingRows(self.log, rows, self.cell_weights[cells] / np.bincount(cells)[cells], self.situations)
 
     def gains(self, beliefs: Beliefs, rows: Array) -> tuple[Array, Array]:
         """The mean gain beyond the fallback in each channel, and each cell's number of rows."""

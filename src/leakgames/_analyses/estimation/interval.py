@@ -50,7 +50,7 @@ def judge(
     if rival and rival.leads:
         plays.append(rival.play)
     ends = [fallback + least_gain(play, span, risk / len(plays)) for play in plays]
-    blind = prior_vulnerability(held_out) - fallback
+    blind = held_out.prior_vulnerability - fallback
     chance = len(plays) * min(_chance_of(play, span, blind) for play in plays)
     upper = _upper(solution, held_out, sizes, risk)
     won = max(ends) > ends[0]
@@ -65,10 +65,6 @@ def _achieved(play: Play, sizes: Array, span: float) -> float:
     available = sizes[play.weights.any(axis=2)].sum()
     unused = 1 - play.sizes.sum() / max(available, 1)
     return play.gained - span * math.sqrt(play.squares * max(unused, 0))
-
-
-def prior_vulnerability(oracle: Oracle) -> float:
-    return float(oracle.measure.values(oracle.prior[None])[0])
 
 
 def run_weights(prior: Array, sizes: Array) -> Array:

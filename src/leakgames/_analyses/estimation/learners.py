@@ -23,7 +23,7 @@ _FEW_COLUMNS = 6  # up to here a search tree finds neighbours quickly
 Beliefs: TypeAlias = Callable[[Array], Array]
 
 
-class Lesson(NamedTuple):
+class TrainingRows(NamedTuple):
     """Training rows in shuffled order, and what each weighs."""
 
     log: Log
@@ -34,11 +34,11 @@ class Lesson(NamedTuple):
     def situation(self, rows: Array) -> Array:
         return np.asarray(self.situations[self.log.cells[rows]])
 
-    def first(self, count: int) -> "Lesson":
+    def first(self, count: int) -> "TrainingRows":
         return self._replace(rows=self.rows[:count], weights=self.weights[:count])
 
 
-Learner: TypeAlias = Callable[[Lesson], Beliefs]
+Learner: TypeAlias = Callable[[TrainingRows], Beliefs]
 
 
 def learners(log: Log, rows: Array) -> Iterator[tuple[str, Learner]]:
@@ -73,16 +73,16 @@ def _keys(columns: list[Array]) -> Array:
     return np.asarray(table.view(f"V{table.itemsize * len(columns)}").ravel())
 
 
-def lookup(views: list[Callable[[Array], Array]], lesson: Lesson) -> Beliefs:
+def lookup(views: list[Callable[[Array], Array]], training: TrainingRows) -> Beliefs:
     """Count the secrets for each thing seen. Each view gives one part of what is seen of some rows."""
     from scipy.sparse import csr_array
 
     def keys(rows: Array) -> Array:
-        return _keys([lesson.situation(rows), *(view(rows) for view in views)])
+        return _keys([training.situation(rows), *(view(rows) for view in views)])
 
-    known, places = np.unique(keys(lesson.rows), return_inverse=True)
-    shape = len(known) + 1, lesson.log.shape[2]  # the last line is for what was never seen
-    table = csr_array((lesson.weights, (places, lesson.log.secrets(lesson.rows))), shape=shape)
+    known, places = np.unique(keys(training.rows), return_inverse=True)
+    shape = len(known) + 1, training.log.shape[2]  # the last line is for what was never seen
+    table = csr_array((training.weights, (places, training.log.secrets(training.rows))), shape=shape)
 
     def beliefs(rows: Array) -> Array:
         wanted = keys(rows)
@@ -92,46 +92,46 @@ def lookup(views: list[Callable[[Array], Array]], lesson: Lesson) -> Beliefs:
     return beliefs
 
 
-def _placing(lesson: Lesson) -> Callable[[Array], Array]:
+def _placing(training: TrainingRows) -> Callable[[Array], Array]:
     """Rows as points. Each column is ranked among the training rows, so that no unit or outlier counts."""
-    scales = [np.sort(column.values[lesson.rows]) for column in lesson.log.columns]
+    scales = [np.sort(column.values[training.rows]) for column in training.log.columns]
 
     def points(rows: Array) -> Array:
         ranks = []
-        for column, scale in zip(lesson.log.columns, scales):
+        for column, scale in zip(training.log.columns, scales):
             values = column.values[rows]
             ranks.append((np.searchsorted(scale, values) + np.searchsorted(scale, values, "right")) / (2 * len(scale)))
-        return np.column_stack([*ranks, lesson.situation(rows) * len(scales)])  # other situations lie far away
+        return np.column_stack([*ranks, training.situation(rows) * len(scales)])  # other situations lie far away
 
     return points
 
 
-def _neighbours(lesson: Lesson) -> Beliefs:
+def _neighbours(training: TrainingRows) -> Beliefs:
     from sklearn.neighbors import NearestNeighbors
 
-    if len(lesson.log.columns) > _FEW_COLUMNS:
-        lesson = lesson.first(_MOST_COSTLY_ROWS)
-    points, secrets, width = _placing(lesson), lesson.log.secrets(lesson.rows), lesson.log.shape[2]
+    if len(training.log.columns) > _FEW_COLUMNS:
+        training = training.first(_MOST_COSTLY_ROWS)
+    points, secrets, width = _placing(training), training.log.secrets(training.rows), training.log.shape[2]
     count = min(25, math.ceil(math.sqrt(len(secrets) / width)))
-    search = NearestNeighbors(n_neighbors=count).fit(points(lesson.rows))
+    search = NearestNeighbors(n_neighbors=count).fit(points(training.rows))
 
     def beliefs(rows: Array) -> Array:
         near = search.kneighbors(points(rows), return_distance=False)
         entries = np.arange(len(rows))[:, None] * width + secrets[near].astype(np.intp)
-        return np.bincount(entries.ravel(), lesson.weights[near].ravel(), len(rows) * width).reshape(-1, width)
+        return np.bincount(entries.ravel(), training.weights[near].ravel(), len(rows) * width).reshape(-1, width)
 
     return beliefs
 
 
-def _forest(lesson: Lesson) -> Beliefs:
+def _forest(training: TrainingRows) -> Beliefs:
     from sklearn.ensemble import RandomForestClassifier
 
-    lesson = lesson.first(_MOST_COSTLY_ROWS)
-    points, width = _placing(lesson), lesson.log.shape[2]
+    training = training.first(_MOST_COSTLY_ROWS)
+    points, width = _placing(training), training.log.shape[2]
     forest = RandomForestClassifier(
-        _TREES, max_leaf_nodes=_MOST_LEAVES, min_samples_leaf=1 + len(lesson.rows) // (200 * width), random_state=0
+        _TREES, max_leaf_nodes=_MOST_LEAVES, min_samples_leaf=1 + len(training.rows) // (200 * width), random_state=0
     )
-    forest.fit(points(lesson.rows), lesson.log.secrets(lesson.rows), lesson.weights / lesson.weights.mean())
+    forest.fit(points(training.rows), training.log.secrets(training.rows), training.weights / training.weights.mean())
 
     def beliefs(rows: Array) -> Array:
         found = np.zeros((len(rows), width))

@@ -8,7 +8,7 @@ from ..._foundations.numbers import Array
 from ..._games.oracle import Oracle
 from ..._games.solution import Solution
 from .counting import counted_oracle
-from .interval import Challenger, judge, prior_vulnerability
+from .interval import Challenger, judge
 from .splitting import Part
 
 _TOO_WIDE = 0.1  # of the range of the gains
@@ -32,7 +32,7 @@ def rise_of(
     solution: Solution, training: Oracle, held_out: Part, sizes: Array, risk: float, rival: Challenger | None
 ) -> Rise:
     """`sizes` counts each cell's runs in both halves. The two ends share the risk."""
-    measure, before = training.measure, prior_vulnerability(training)
+    measure, before = training.measure, training.prior_vulnerability
     judgement = judge(solution, training, counted_oracle(training, held_out), sizes // 2, risk / 2, rival)
     lower = judgement.lower
     upper = measure.ceiling if judgement.bins_beaten else min(max(judgement.upper, lower), measure.ceiling)

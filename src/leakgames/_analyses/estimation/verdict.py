@@ -28,6 +28,8 @@ _HOW_TO_MEASURE = "Measure in one session, draw the secret at random for each ru
 
 @dataclass(frozen=True, kw_only=True)
 class Facts:
+    """All that the finding, its sentence and its diagnostics are drawn from."""
+
     confidence: float
     rise: Rise | None
     p_value: float
@@ -71,7 +73,7 @@ def finding(facts: Facts) -> Finding:
 def verdict(facts: Facts) -> str:
     found = finding(facts)
     if found == "unclear":
-        return f"It is unclear whether there is a leak: {_doubt(facts)}."
+        return f"It is unclear whether there is a leak: {_why_unclear(facts)}."
     if facts.rise is None:
         return f"A leak is shown: {_difference(facts)}."
     rise, sure = facts.rise, f"with {100 * facts.confidence:g}% confidence"
@@ -109,7 +111,7 @@ def _difference(facts: Facts) -> str:
     return f"{within}{_ASPECTS[evidence.aspect].format(brief(evidence.column.name))} ({p_text(facts.p_value)})"
 
 
-def _doubt(facts: Facts) -> str:
+def _why_unclear(facts: Facts) -> str:
     if facts.order.matters and not facts.order.drifts:
         return "the outputs differ by secret, but so little that the order of the rows could explain it"
     if facts.order.matters and facts.differs:

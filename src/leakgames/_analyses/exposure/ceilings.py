@@ -25,7 +25,7 @@ def bound_by_outputs(ledger: Ledger, prior: Array, outputs: int, measure: Measur
         if isinstance(measure, Tries):
             ledger.at_most(runs, totals[min(measure.tries * outputs**runs, len(prior)) - 1])
         elif isinstance(measure, Shannon):
-            ledger.at_most(runs, measure.values(prior[None])[0] + runs * math.log2(outputs))
+            ledger.at_most(runs, float(measure.prior_vulnerability(prior) or 0) + runs * math.log2(outputs))
 
 
 def bound_by_divergence(system: System, ledger: Ledger) -> None:

@@ -38,7 +38,7 @@ class Stages:
     def outline(self) -> None:
         """The bounds that need no channel."""
         prior, measure = self.oracle.prior, self.oracle.measure
-        self.ledger.at_least(1, measure.values(prior[None])[0])
+        self.ledger.at_least(1, self.oracle.prior_vulnerability)
         self.ledger.at_most(math.inf, limit_of(np.arange(len(prior)), np.ones(1), prior, measure))
         self.ledger.at_most(math.inf, measure.ceiling)
         bound_by_outputs(self.ledger, prior, self.oracle.channels.shape[3], measure)

@@ -39,7 +39,7 @@ class Levels:
         return float(entropies(self.prior).sum())
 
     @cached_property
-    def _doubt(self) -> float:
+    def _cost_rounding(self) -> float:
         """How far a cost in floats can be from that in the numbers as given, where a size like 0.1 is not exact."""
         if self.allowance == math.inf:
             return 0.0
@@ -49,12 +49,12 @@ class Levels:
     @property
     def spendable(self) -> float:
         """A table whose cost in floats is at most this is within the budget for certain."""
-        return max(self.allowance - self._doubt, 0.0)
+        return max(self.allowance - self._cost_rounding, 0.0)
 
     @property
     def reachable(self) -> float:
         """A table whose cost in floats is above this is over the budget for certain."""
-        return self.allowance + self._doubt
+        return self.allowance + self._cost_rounding
 
     def fixed_table(self, shown: Array) -> Table:
         return self.table(np.arange(len(shown)), shown, np.ones(len(shown)))
