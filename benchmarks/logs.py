@@ -107,7 +107,7 @@ def rate_table(title, cases, found):
         yield f"| {name} | {sizes[0]:,} and {sizes[1]:,} | {' | '.join(f'{rate:.1%}' for rate in found[name])} |"
 
 
-def figures(cap, trials=200):
+def figures(cap, trials=600):
     targets = list(speed())  # first, as a job's peak memory starts from this process's
     found = {name: rates(*case, trials) for name, case in (LEAKS | NO_LEAKS).items()}
     targets.append((f"how often {SHIFT} is found, with 1.5 times Welch's rows", found[SHIFT][0], ">=", 0.8))

@@ -115,7 +115,9 @@ def _mean_costs(samples: Samples, cells: Array, sizes: Array) -> Array | None:
 def _log_of(samples: Samples, cells: Array, shape: tuple[int, int, int], prior: Array) -> Log:
     columns = [column_of(feature) for feature in samples.features]
     log = Log(shape, cells, columns, samples.counts, samples.pairs, prior, samples.reading.ordered)
-    return log if log.pairs is not None else replace(log, pairs=unnamed_pairs(log))
+    if log.pairs is None and (pairs := unnamed_pairs(log)) is not None:
+        return replace(log, pairs=pairs)
+    return log
 
 
 def _p_value(found: list[Evidence], rise: Rise | None, retuned: Callable[[], list[Evidence]]) -> float:

@@ -1,5 +1,6 @@
 """One BLAS thread for small matrices. More gain nothing there, and cost tenfold when another process wants a core."""
 
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +13,8 @@ _turn = threading.Lock()
 
 
 @cache
-def _controller() -> Any:
+def _controller(with_scipy: bool) -> Any:
+    """It sees only the libraries that are loaded, and SciPy brings a BLAS of its own."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")
@@ -25,7 +27,7 @@ def threads_for(work: float) -> Iterator[None]:
         yield
         return
     try:
-        with _controller().limit(limits=1):
+        with _controller("scipy.linalg" in sys.modules).limit(limits=1):
             yield
     finally:
         _turn.release()

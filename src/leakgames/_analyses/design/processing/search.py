@@ -10,6 +10,7 @@ import numpy as np
 
 from ...._foundations.measures.convex import Shannon
 from ...._solving.clock import Clock
+from ...._solving.masters.threads import threads_for
 from ..padding import Certificate, Found
 from .corner import corner_table
 from .cuts import Cuts
@@ -26,8 +27,10 @@ _DUST = (1e-3, 1e-5, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-14)
 
 def search(problem: Processing, gap: float, clock: Clock) -> Found:
     """A table with a row for every output, within each allowance, and the certificate of a bound on all the others."""
+    import scipy.linalg  # noqa: F401 (so that its threads are limited too)
+
     best = Incumbent(problem)
-    with clock.running():
+    with threads_for(0), clock.running():
         if best.gap > gap:
             _improve(problem, best, gap, clock)
     if clock.stopped:
