@@ -39,7 +39,10 @@ class Coded(NamedTuple):
 
 def renumbered(codes: Array, numbers: Array) -> Array:
     """The new number of each code, in the smallest type that holds them all."""
-    return np.asarray(numbers.astype(np.min_scalar_type(numbers.max(initial=0)))[codes])
+    numbers = numbers.astype(np.min_scalar_type(numbers.max(initial=0)))
+    if codes.dtype == numbers.dtype == np.uint8 and len(numbers) <= 256:  # several times faster than indexing
+        return np.frombuffer(bytearray(codes.tobytes()).translate(numbers.tobytes().ljust(256)), np.uint8)
+    return np.asarray(numbers[codes])
 
 
 def _natural(label: Any) -> tuple[list[Any], str]:

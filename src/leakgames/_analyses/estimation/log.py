@@ -11,6 +11,8 @@ from ..._foundations.numbers import Array
 from .bulk import recoded, tally
 from .samples import Feature
 
+_FEW_CHANNELS = 32  # up to here, a pass for each channel that is asked for is quicker than a sort
+
 
 class Column(NamedTuple):
     """One column of the output. Text is numbered, and words among numbers rank above them all."""
@@ -39,9 +41,12 @@ class Log:
 
     def rows_of(self, version: int, attack: int) -> Array:
         """One channel's rows in their order, without those that stand for no run or for an impossible secret."""
-        order, starts = self._by_channel
         channel = version * self.shape[1] + attack
-        rows = order[starts[channel] : starts[channel + 1]]
+        if 1 < self.shape[0] * self.shape[1] <= _FEW_CHANNELS:
+            rows = np.flatnonzero(self._channels == channel)
+        else:
+            order, starts = self._by_channel
+            rows = order[starts[channel] : starts[channel + 1]]
         if self.counts is not None:
             rows = rows[self.counts[rows] > 0]
         if not self.prior.all():
@@ -55,13 +60,15 @@ class Log:
         return recoded(self.cells, np.arange(math.prod(self.shape)) % self.shape[2])
 
     @cached_property
+    def _channels(self) -> Array:
+        return recoded(self.cells, np.arange(math.prod(self.shape)) // self.shape[2])
+
+    @cached_property
     def _by_channel(self) -> tuple[Array, Array]:
         count = self.shape[0] * self.shape[1]
         if count == 1:
             return np.arange(len(self.cells)), np.array([0, len(self.cells)])
-        channels = recoded(self.cells, np.arange(math.prod(self.shape)) // self.shape[2])
-        order = np.argsort(channels, kind="stable")
-        return order, np.r_[0, tally(channels, None)[1].cumsum()]
+        return np.argsort(self._channels, kind="stable"), np.r_[0, tally(self._channels, None)[1].cumsum()]
 
 
 def column_of(feature: Feature) -> Column:

@@ -42,7 +42,7 @@ def parse_columns(
     try:
         found = csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)[start:]),
-            csv.ReadOptions(column_names=list(map(str, range(width + spare)))),
+            csv.ReadOptions(column_names=list(map(str, range(width + spare))), block_size=4 << 20),
             csv.ParseOptions(delimiter=table.delimiter, quote_char='"' if quoted else False, newlines_in_values=quoted),
             csv.ConvertOptions(
                 column_types=types, include_columns=list(types), null_values=[""], check_utf8=False, decimal_point=mark
@@ -65,8 +65,9 @@ def _floats(column: Any, ending: str, mark: str) -> Array:
         if mark != "." or not compute.all(compute.ends_with(column, ending)).as_py():
             raise ValueError("not a number with that ending")
         column = compute.utf8_slice_codeunits(column, 0, -len(ending)).cast("float64")
-    values: Array = column.to_numpy()
-    if np.count_nonzero((values < EXACT_BELOW) & (values > -EXACT_BELOW)) + column.null_count < len(values):
+    values = np.concatenate([chunk.to_numpy(zero_copy_only=False) for chunk in column.chunks])
+    filled = compute.drop_null(column).to_numpy() if column.null_count else values
+    if not -EXACT_BELOW < filled.min(initial=0) <= filled.max(initial=0) < EXACT_BELOW:
         raise ValueError("a word such as nan, or an integer that a float cannot hold")
     return values
 
