@@ -54,7 +54,7 @@ def _run_until_stopped(highs: Any, clock: Clock) -> None:
 
     def interrupt_if_stopped(event: Any) -> None:
         if clock.stopped or cancelled.is_set():
-            event.interrupt()
+            event.data_in.user_interrupt = True
 
     highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining())
     callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt
