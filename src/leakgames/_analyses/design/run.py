@@ -35,8 +35,9 @@ def find_design(source: Source, terms: Terms, clock: Clock) -> Design:
     task = task_for(source, terms)
     # The rest of the tolerance is room for rounding outward.
     table, certificate = task.search(terms.tolerance * task.measure.scale / 2, clock)
-    _check_terms(task, normalised(table))
-    found = figures(task, normalised(table), certificate)
+    as_drawn = normalised(table)
+    _check_terms(task, as_drawn)
+    found = figures(task, as_drawn, certificate)
     settled = replace(
         terms,
         random=task.random,

@@ -8,7 +8,7 @@ from typing import Any
 from ..._analyses.design.looks import more_looks
 from ..._analyses.design.result import Design, row_of
 from ..._analyses.design.run import by_position
-from ..._analyses.design.schemes import yardsticks
+from ..._analyses.design.schemes import Yardstick, yardsticks
 from ..._analyses.design.task import Task
 from ..._files.formats.design import design_document
 from ..._files.writers import document, inert, rows
@@ -24,23 +24,24 @@ document.register(Design, design_document)
 
 @summary.register
 def _summary(design: Design) -> list[Block]:
-    return [_lead(design), *_looking_again(design), *_beside_others(design), _excerpt(design), _proof(design)]
+    others = yardsticks(design.problem.task) if design.problem.task else []
+    return [*_opening(design, others), _excerpt(design), _proof(design)]
 
 
 @page.register
 def _page(design: Design) -> Page:
     task = design.problem.task
     assert task is not None
-    pictures = []
+    others, pictures = yardsticks(task), []
     if task.sizes is not None and task.shown_sizes is not None:
-        drawn = task.sizes, task.shown_sizes, by_position(task, design.table), yardsticks(task)
+        drawn = task.sizes, task.shown_sizes, by_position(task, design.table), others
         caption = "True against shown size. The attacker cannot tell apart the dots on one level."
         pictures.append(picture(caption, 4, lambda ax: true_against_shown(*drawn, ax)))
     export = "To get the whole table, add --csv table.csv to the first command below."
     return Page(
         None,
         {
-            "Recommendation": [_lead(design), *_looking_again(design), *_beside_others(design)],
+            "Recommendation": _opening(design, others),
             "The table": [*pictures, _excerpt(design), export],
             "Assumptions": [_assumptions(task)],
             CHECK: [_proof(design)],
@@ -70,6 +71,10 @@ def _sizes(design: Design) -> dict[Any, float]:
 
 def _cost(design: Design, cost: float) -> str:
     return cost_text(cost, "%" if design.problem.terms.costs is None else None)
+
+
+def _opening(design: Design, others: list[Yardstick]) -> list[Block]:
+    return [_lead(design), *_looking_again(design), *_beside_others(design, others)]
 
 
 def _lead(design: Design) -> str:
@@ -108,8 +113,7 @@ def _looking_again(design: Design) -> list[str]:
     return [f"{text}. To prevent that, use a fixed table, or keep each draw for its user and object with a key."]
 
 
-def _beside_others(design: Design) -> list[Table]:
-    others = yardsticks(design.problem.task) if design.problem.task else []
+def _beside_others(design: Design, others: list[Yardstick]) -> list[Table]:
     if not others:
         return []
     scale = scale_of(design.problem.measure)
